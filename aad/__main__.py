@@ -1,0 +1,3 @@
+from aad.cli import main
+
+main()

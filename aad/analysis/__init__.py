@@ -1,0 +1,1 @@
+"""Indicators and statistics over stored runs."""

@@ -1,0 +1,94 @@
+"""A store's content in memory, in the shapes that summaries and reports need."""
+
+import json
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from aad.space.space import Configuration
+from aad.tuning.store import Store, StoredTrial
+from aad.types import Array
+
+_NOTE_KINDS = ("best", "race", "step", "elites")
+
+
+class RunData:
+    def __init__(self, store: Store) -> None:
+        # Configurations last, since a run that is still going may add trials and notes that name new ones.
+        self.facts: dict[str, Any] = store.facts()
+        self.notes = {kind: store.notes(kind) for kind in _NOTE_KINDS}
+        self.trials = list(store.trials())
+        self.configurations = store.configurations()
+
+    @cached_property
+    def counted(self) -> list[StoredTrial]:
+        """The trials that the tuner asked for, in the order of the budget."""
+        return [trial for trial in self.trials if trial.phase == "tune" and trial.number is not None]
+
+    @property
+    def runs(self) -> int:
+        return len(self.counted)
+
+    @property
+    def spare_runs(self) -> int:
+        """Trials that ran ahead and were never asked for."""
+        return sum(trial.phase == "tune" for trial in self.trials) - self.runs
+
+    @property
+    def target_seconds(self) -> float:
+        return sum(trial.seconds for trial in self.counted)
+
+    @property
+    def elite_ids(self) -> list[int]:
+        """The final elites; of an unfinished run, the best so far."""
+        latest = self.notes["best"][-1][1]["configurations"] if self.notes["best"] else []
+        return list(self.facts.get("elites", latest))
+
+    @property
+    def elites(self) -> list[Configuration]:
+        return [self.configurations[id] for id in self.elite_ids]
+
+    def instance_name(self, trial: StoredTrial) -> str:
+        return str(self.facts["instances"][trial.phase][trial.instance])
+
+    @cached_property
+    def _tests(self) -> dict[int, dict[tuple[int, int], StoredTrial]]:
+        tests: dict[int, dict[tuple[int, int], StoredTrial]] = {}
+        for trial in self.trials:
+            if trial.phase == "test":
+                tests.setdefault(trial.configuration, {})[trial.instance, trial.seed] = trial
+        return tests
+
+    def tests_of(self, id: int) -> list[StoredTrial]:
+        """Return a configuration's test trials by instance and seed; none unless all have run."""
+        tests = self._tests.get(id, {})
+        expected = len(self.facts["instances"]["test"]) * self.facts["identity"]["test runs"]
+        return [tests[pair] for pair in sorted(tests)] if len(tests) >= expected else []
+
+    def test_costs(self, id: int) -> Array:
+        """Return a configuration's mean cost on each test instance; inf where a run failed."""
+        costs = np.array([trial.cost for trial in self.tests_of(id)])
+        return np.asarray(costs.reshape(-1, self.facts["identity"]["test runs"]).mean(axis=1))
+
+    def fronts(self, id: int, instance: int) -> list[Array]:
+        tests = self._tests.get(id, {})
+        found = [tests[pair].detail for pair in sorted(tests) if pair[0] == instance]
+        return [np.array(json.loads(detail)["front"], float) for detail in found if detail]
+
+    @cached_property
+    def training(self) -> tuple[Array, Array, Array, Array]:
+        """For the counted trials with finite costs: configuration, pair number, instance and cost."""
+        rows = [trial for trial in self.counted if np.isfinite(trial.cost)]
+        pairs: dict[tuple[int, int], int] = {}
+        numbers = [(t.configuration, pairs.setdefault((t.instance, t.seed), len(pairs)), t.instance) for t in rows]
+        who, pair, instance = np.array(numbers, int).reshape(-1, 3).T
+        return who, pair, instance, np.array([trial.cost for trial in rows])
+
+    @cached_property
+    def estimates(self) -> dict[int, float]:
+        """Each configuration's training cost, adjusted for the instances that it happened to run on."""
+        from aad.analysis.effects import adjusted_means
+
+        who, pair, _, costs = self.training
+        return dict(enumerate(adjusted_means(who, pair, costs).tolist())) if len(costs) else {}

@@ -1,0 +1,126 @@
+"""Commands that show what is registered: components and space."""
+
+import io
+import warnings
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from typer import Option
+
+from aad.cli import flags
+from aad.cli.common import options_from, print_table, uses_scenario
+from aad.errors import InputError
+from aad.files.text import assumed_encoding
+from aad.files.writing import check_output, write_text
+from aad.report.content import Table
+from aad.space.space import Space
+from aad.space.tree import tree_lines
+from aad.studies.options import Options
+
+EXPORTED_BUDGET = 2000
+
+
+def components(
+    problem: flags.Problem,
+    plugin: flags.Plugin = None,
+    option: flags.ProblemOption = None,
+    objective: flags.Objective = None,
+) -> None:
+    """List the components that fit a problem, with their parameters."""
+    options = options_from(locals())
+    from aad.registry.components import REGISTRY
+    from aad.studies.setup import load_catalog
+
+    catalog = load_catalog(options)
+    rows = [
+        [
+            entry.slot_name,
+            entry.name,
+            entry.summary,
+            "\n".join(f"{n}: {d.describe()}" for n, d in entry.parameters.items()),
+        ]
+        for entry in catalog.components
+    ]
+    print_table(Table(["slot", "name", "what it does", "parameters"], rows))
+    own = [entry for entry in REGISTRY if entry.problem in (None, catalog.problem.name)]
+    if left_out := [str(entry) for entry in own if entry not in catalog.components]:
+        print(f"\nThese do not fit the problem's parts or options, and are left out: {', '.join(left_out)}")
+
+
+def _as_configspace(space: Space, format: str) -> str:
+    from aad.space.configspace import to_configspace
+
+    left_out: list[str] = []
+    made, buffer = to_configspace(space, left_out=left_out), io.StringIO()
+    if left_out:
+        warnings.warn(f"ConfigSpace cannot express, and the export lacks: {'; '.join(left_out)}", stacklevel=1)
+    if format == "json":
+        made.to_json(buffer, indent=2)
+    else:
+        made.to_yaml(buffer)
+    return buffer.getvalue().rstrip() + "\n"
+
+
+def _export(options: Options, catalog: Any, space: Space, folder: Path) -> None:
+    from aad.scenario.export import export_scenario
+    from aad.studies.setup import TRAINING, algorithm_target, generate_instances, read_instances
+
+    target, stored = algorithm_target(catalog, options), options.stored()
+    words = [stored["problem"], *(f"--{name}={item}" for name in ("plugin", "option") for item in stored.get(name, []))]
+    words.append(f"--evals={target.evaluations}" if target.evaluations else f"--time-factor={target.time_factor}")
+    if options.instances:
+        instances = read_instances(catalog.problem, options.instances)
+    else:
+        instances = generate_instances(catalog.problem, options.set, options.count, TRAINING)
+    export_scenario(catalog.problem, space, instances, words, options.budget or EXPORTED_BUDGET, folder)
+    print(f"Wrote a scenario for irace 3.5 and 4.x: {folder / 'scenario.txt'}")
+
+
+def space(
+    problem: flags.MaybeProblem = None,
+    scenario: flags.Scenario = None,
+    space: flags.Space = None,
+    format: Annotated[
+        Literal["tree", "json", "yaml", "irace"] | None,
+        Option(help="json and yaml are ConfigSpace's; irace is a scenario folder.  [default: by --out, or tree]"),
+    ] = None,
+    out: Annotated[Path | None, Option(metavar="PATH", help="Write to this file, or this folder for irace.")] = None,
+    plugin: flags.Plugin = None,
+    option: flags.ProblemOption = None,
+    objective: flags.Objective = None,
+    parameter_file: flags.ParameterFile = None,
+    forbidden_file: flags.ForbiddenFile = None,
+    encoding: flags.Encoding = None,
+    budget: Annotated[int | None, flags.count("For irace: maxExperiments.  [default: 2000]")] = None,
+    evals: flags.Evals = None,
+    time_factor: flags.TimeFactor = None,
+    instances: flags.Instances = None,
+    set: flags.Set = None,
+    count: flags.Count = None,
+) -> None:
+    """Print the space of a problem or a scenario, or export it."""
+    options = options_from(locals())
+    style = format or {".json": "json", ".yaml": "yaml", ".yml": "yaml"}.get(out.suffix.lower() if out else "", "tree")
+    if style == "irace" and (not out or uses_scenario(options)):
+        raise InputError("--format irace needs a PROBLEM and --out DIR")
+    if out and style != "irace":
+        check_output(out)
+    with assumed_encoding(encoding):
+        if uses_scenario(options):
+            from aad.scenario.loading import scenario_space
+
+            shown = scenario_space(options)
+        else:
+            from aad.algorithm import narrowed_space
+            from aad.studies.setup import load_catalog
+
+            catalog = load_catalog(options)
+            shown = narrowed_space(catalog, space or "full")
+        if out and style == "irace":
+            _export(options, catalog, shown, out)
+            return
+    text = "\n".join(tree_lines(shown)) + "\n" if style == "tree" else _as_configspace(shown, style)
+    if out:
+        write_text(out, text)
+    else:
+        print(text, end="")

@@ -1,0 +1,171 @@
+"""What `aad solve` does."""
+
+import time
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from aad.algorithm import Result, configuration_of, run_algorithm
+from aad.analysis import picking
+from aad.cli.common import print_table
+from aad.compiled.budget import progress as share_used
+from aad.compiled.run import Run, prepare
+from aad.errors import InputError, RunError, warn_interpreted
+from aad.execution.serve import describe_failure
+from aad.files.text import assumed_encoding
+from aad.files.writing import check_output, write_json
+from aad.problem import Problem
+from aad.progress import Progress, duration
+from aad.registry.catalog import Catalog
+from aad.report.content import Table
+from aad.space.space import Configuration, Space
+from aad.studies.options import Options, assignments
+from aad.studies.setup import algorithm_target, load_catalog
+from aad.tuning.targets import Job
+from aad.types import Array
+
+SECONDS_PER_SIZE, LEAST_SECONDS, MOST_SECONDS = 0.02, 2.0, 20.0
+EXACT_SECONDS = 60.0
+MOST_PRINTED = 25
+RESULT_FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Outputs:
+    """What to write, and which point to pick: the best within `caps`, by objective, or else the knee."""
+
+    result: Path | None
+    charts: Sequence[Path]
+    tables: Sequence[Path]
+    caps: dict[str, float]
+    knee: bool
+    max_solutions: int | None
+
+    def check(self, problem: Problem, inputs: Sequence[Path]) -> None:
+        if self.caps and self.knee:
+            raise InputError("--knee cannot be combined with --max-sublots or --deadline")
+        for name in self.caps.keys() - set(problem.objectives):
+            flag = "--deadline" if name == "makespan" else "--max-sublots"
+            raise InputError(f"{flag} needs the objective {name}, and these are: {', '.join(problem.objectives)}")
+        taken = {path.resolve() for path in inputs}
+        for paths, suffixes in ((self.charts, problem.chart_suffixes), (self.tables, problem.export_suffixes)):
+            for path in paths:
+                if not suffixes:
+                    raise InputError(f"{path}: the problem {problem.name!r} cannot write such a file")
+                check_output(path, suffixes)
+        for path in [*filter(None, [self.result]), *self.charts, *self.tables]:
+            check_output(path)
+            if path.resolve() in taken:
+                raise InputError(f"{path}: this file is already an input or another output; choose another name")
+            taken.add(path.resolve())
+
+
+def _search(
+    catalog: Catalog, configuration: Configuration, instance: Any, options: Options, seconds: float | None
+) -> Result:
+    progress, problem = Progress(), catalog.problem
+    components, data, reasons = [entry for entry, _ in catalog.chosen(configuration)], problem.data(instance), {}
+    with progress.step("compiling, which later runs will not need", len(components), after=2.0) as advance:
+        for entry in components:
+            reasons |= prepare([entry], data)
+            advance(1)
+    warn_interpreted(reasons)
+    if seconds is None and options.evals is None:
+        seconds = min(max(SECONDS_PER_SIZE * problem.size(instance), LEAST_SECONDS), MOST_SECONDS)
+    with progress.step(f"searching for {duration(seconds)}" if seconds else "searching", 1) as advance:
+        shown, shown_at = 0.0, time.monotonic()
+
+        def watch(run: Run) -> None:
+            nonlocal shown, shown_at
+            if time.monotonic() > shown_at + 0.2:
+                advance(share_used(run.search) - shown)
+                shown, shown_at = share_used(run.search), time.monotonic()
+
+        try:
+            return run_algorithm(catalog, configuration, instance, options.seed or 0, options.evals, seconds, watch)
+        except (InputError, RunError):
+            raise
+        except Exception as error:
+            raise RunError(f"a component raised {describe_failure(error)}\n`aad check` may show which") from None
+
+
+def _print_front(
+    problem: Problem, front: Array, ideal: Sequence[float], picked: int | None, proven: list[bool]
+) -> None:
+    header = [*problem.objectives, f"{problem.objectives[0]} above its bound", *(["proven"] if proven else []), ""]
+    rows = []
+    for index in picking.spread(len(front), MOST_PRINTED, picked or 0):
+        gap = front[index, 0] - ideal[0]
+        marks = ["yes" if proven[index] else "no"] if proven else []
+        values = [f"{value:.15g}" for value in front[index]]
+        distance = f"{gap / abs(ideal[0]):.2%}" if ideal[0] else f"{gap:g}"
+        rows.append([*values, distance, *marks, "<- picked" if index == picked and len(front) > 1 else ""])
+    print_table(Table(header, rows))
+    part = f", of which {len(rows)} are shown" if len(rows) < len(front) else ""
+    print(f"Points on the front: {len(front)}{part}. Lower bound on {problem.objectives[0]}: {ideal[0]:.15g}.")
+
+
+def run_solve(options: Options, path: Path, config: str | None, seconds: float | None, outputs: Outputs) -> None:
+    """Without `config`, use the exact model."""
+    catalog = load_catalog(options)
+    problem = catalog.problem
+    outputs.check(problem, [path, Path(config or path)])
+    with assumed_encoding(options.encoding):
+        instance = problem.read(path)
+        configuration = configuration_of(catalog, config) if config else None
+    ideal = problem.shown(instance, problem.bounds(instance).ideal)
+    caps = {problem.objectives.index(name): cap for name, cap in outputs.caps.items()}
+    for index, cap in caps.items():
+        if cap < ideal[index]:
+            raise InputError(
+                f"{path}: no schedule has {problem.objectives[index]} {cap:g}; the least is {ideal[index]} or more"
+            )
+    if configuration is None:
+        if options.evals:
+            raise InputError("--exact is limited by --seconds, not by --evals")
+        content = problem.solve_exactly(instance, seconds or EXACT_SECONDS, options.seed or 0)
+        front = np.array([list(solution["objectives"].values()) for solution in content["solutions"]], float)
+    else:
+        result = _search(catalog, configuration, instance, options, seconds)
+        front = np.array([problem.shown(instance, point) for point in result.front.tolist()], float)
+    chosen = picking.within(front, caps) if caps else picking.knee(front)
+    picked, proven = chosen or 0, []
+    kept = picking.spread(len(front), max(3, outputs.max_solutions or problem.max_explained(instance)), picked)
+    if configuration is None:
+        proven, kept = [solution["proven"] for solution in content["solutions"]], list(range(len(front)))
+    else:
+        needs_all = outputs.result or any(chart.suffix.lower() == ".html" for chart in outputs.charts)
+        kept = kept if needs_all else [picked]
+        content = result.to_dict(kept if needs_all or outputs.charts or outputs.tables else [])
+    head = {"format": RESULT_FORMAT, "problem": problem.name, "options": problem.options, "seed": options.seed or 0}
+    content = {**head, "lower_bound": ideal[0], "picked": None if chosen is None else kept.index(picked), **content}
+    if outputs.result:
+        write_json(outputs.result, content, indent=None)
+    _print_front(problem, front, ideal, chosen, proven)
+    stopped = " Stopped early by Ctrl-C." if content.get("interrupted") else ""
+    Progress().say(f"{content['evaluations']:,} evaluations in {duration(content['seconds'])}.{stopped}")
+    if outputs.result and len(kept) < len(front):
+        Progress().say(f"{outputs.result} keeps {len(kept)} evenly spaced solutions; --max-solutions keeps more.")
+    if chosen is None:
+        wanted = " and ".join(f"{name} at most {cap:g}" for name, cap in outputs.caps.items())
+        raise InputError(f"{path}: no point that was found has {wanted}; loosen that, or search for longer")
+    for table in outputs.tables:
+        problem.export(instance, content["solutions"][kept.index(picked)], table)
+    for chart in outputs.charts:
+        problem.chart(instance, content, kept.index(picked), chart)
+
+
+def run_trial(options: Options, words: Sequence[str]) -> str:
+    if len(words) < 4 or not words[2].isdecimal():
+        raise InputError("expected: CONFIGURATION INSTANCE_ID SEED INSTANCE NAME=VALUE...")
+    warnings.simplefilter("ignore")  # irace reads standard error too, and wants the cost alone.
+    catalog = load_catalog(options)
+    configuration = Space(catalog.space.parameters.values()).complete(assignments(words[4:], "the parameter"))
+    if catalog.space.broken_rule(configuration):
+        return "Inf"
+    job = Job(configuration, catalog.problem.read(Path(words[3])), int(words[2]))
+    return repr(algorithm_target(catalog, options).run(job).cost)

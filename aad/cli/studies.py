@@ -1,0 +1,196 @@
+"""What the study commands do once their options are known."""
+
+import contextlib
+import datetime
+import shlex
+import sys
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from aad.analysis.run_data import RunData
+from aad.cli.common import print_section, uses_scenario
+from aad.errors import InputError
+from aad.execution.pools import available_cores, open_pool
+from aad.files.text import assumed_encoding
+from aad.progress import Progress, duration
+from aad.registry.plugins import load_plugin
+from aad.studies.options import Options, assignments
+from aad.studies.records import check_folder
+from aad.studies.subject import Subject
+from aad.tuning.driver import Plan
+from aad.tuning.protocol import check_settings
+from aad.tuning.runner import Workforce
+from aad.tuning.store import FILE_NAME, Store
+from aad.tuning.targets import Job
+
+TUNE_BUDGET, COMPARE_BUDGET = 1200, 300
+DEFAULT_TUNERS, DEFAULT_REPEATS, DEFAULT_RUNS = "ifrace,smac,random", 5, 5
+OWN_SECONDS_PER_RUN = {"smac": 0.1, "guided": 0.02}
+RUNS = Path("runs")
+
+
+def _locate(kind: str, options: Options, out: Path | None, resume: bool) -> tuple[Options, Path]:
+    """Return the run's folder, and the options completed by those of the run to resume."""
+    if not resume:
+        stamp = f"{kind}-{datetime.datetime.now():%Y%m%d-%H%M%S}"
+        return options, out or next(path for n in range(1000) if not (path := RUNS / f"{stamp}{-n or ''}").exists())
+    earlier = sorted(RUNS.glob(f"{kind}-*/{FILE_NAME}"))
+    if out is None and not earlier:
+        raise InputError(f"--resume: there is no run in {RUNS}/; give its folder with --out")
+    folder = out or earlier[-1].parent
+    with Store.read(folder) as store:
+        if (stored := store.fact("identity", {}).get("kind", kind)) != kind:
+            raise InputError(f"{folder}: holds a run of aad {stored}, not of aad {kind}")
+        return options.over(store.fact("options", {})), folder
+
+
+def _study(options: Options, tuners: Sequence[str], budget: int) -> tuple[Subject, Plan, int | None]:
+    """Return the subject, the plan and the number of workers."""
+    with assumed_encoding(options.encoding):
+        if uses_scenario(options):
+            from aad.scenario.loading import scenario_study
+
+            for plugin in options.plugin:
+                load_plugin(plugin)
+            subject, plan, workers = scenario_study(options)
+        else:
+            from aad.studies.setup import problem_study
+
+            (subject, plan), workers = problem_study(options, budget, Progress()), available_cores()
+    settings = assignments(options.setting, "--setting")
+    check_settings(settings, tuners)
+    plan = replace(plan, tuner=tuners[0], settings={**plan.settings, **settings}, run_ahead=options.run_ahead)
+    return subject, plan, options.workers or workers
+
+
+@contextlib.contextmanager
+def _working(subject: Subject, workers: int | None, options: Options, again: list[str]) -> Iterator[Workforce]:
+    try:
+        with open_pool(workers, options.scheduler) as pool:
+            yield Workforce(pool, subject.target, Progress())
+    except KeyboardInterrupt:
+        print(f"\nStopped. The finished trials are stored; to go on: {shlex.join(again)}", file=sys.stderr)
+        sys.exit(130)
+
+
+def _resuming(kind: str, folder: Path) -> list[str]:
+    return ["aad", kind, "--out", str(folder), "--resume"]
+
+
+def _facts(kind: str, options: Options) -> dict[str, Any]:
+    return {"options": options.stored(), "command": options.command(kind)}
+
+
+def conclude(data: RunData, folder: Path) -> None:
+    from aad.report.page import content_of
+
+    content = content_of(data)
+    for section in content.sections:
+        if section.in_terminal:
+            print_section(section)
+    written = [str(folder / name) for name in ("best.json", "summary.csv", "report.html") if (folder / name).exists()]
+    print(f"\n{content.verdict}\nSee {', '.join(written)}")
+
+
+def _try_once(subject: Subject, plan: Plan, options: Options) -> None:
+    configuration = plan.initial[0] if plan.initial else subject.space.sample(np.random.default_rng(plan.seed))
+    job = Job(configuration, subject.training[0].content, 1234567)
+    with _working(subject, 1, options, sys.argv) as workforce:
+        outcome = workforce.start(job).result()
+    if outcome.failure:
+        raise InputError(f"{options.scenario or options.problem}: on {subject.training[0].name}: {outcome.failure}")
+    counts = f"{len(subject.space.tuned)} parameters, {len(subject.training)} training and {len(subject.test)} test instances"
+    print(f"All is well: {counts}. One trial cost {outcome.cost:g} and took {duration(outcome.seconds)}.")
+
+
+def tune(options: Options, out: Path | None, resume: bool, check: bool) -> None:
+    from aad.studies.tuning import check_tuning, run_tuning
+
+    options, folder = _locate("tune", options, out, resume)
+    subject, plan, workers = _study(options, [options.tuner or "ifrace"], TUNE_BUDGET)
+    if check:
+        plan.check(subject.features)
+        _try_once(subject, plan, options)
+        return
+    with _working(subject, workers, options, _resuming("tune", folder)) as workforce:
+        check_tuning(subject, plan, folder, resume)
+        budget = f"{plan.budget} runs" if plan.budget else f"{plan.max_time:g} s of target time"
+        sizes = f"{len(subject.space.tuned)} parameters on {len(subject.training)} instances"
+        workforce.progress.say(f"Tuning {sizes}, with {budget} on {workforce.pool.workers} workers, into {folder}")
+        data = run_tuning(subject, plan, workforce, folder, resume, _facts("tune", options))
+    conclude(data, folder)
+
+
+def _estimate(subject: Subject, plan: Plan, tuners: Sequence[str], repeats: int, workforce: Workforce) -> float:
+    """Return the seconds that a comparison will take, from the run's time limit or else from one timed trial."""
+    from aad.studies.comparing import CHECKPOINTS
+
+    each = subject.target.expected_seconds([instance.content for instance in subject.training])
+    if each is None and not plan.max_time:
+        configuration = subject.space.sample(np.random.default_rng(plan.seed))
+        each = workforce.start(Job(configuration, subject.training[0].content, 1)).result().seconds
+    runs, each = plan.budget or 0, (each or 0) + 0.003
+    tests = len(CHECKPOINTS) * len(subject.test) * subject.test_runs
+    target = len(tuners) * ((plan.max_time or 0) + (runs + tests) * each) / workforce.pool.workers
+    return repeats * (1.1 * target + runs * sum(OWN_SECONDS_PER_RUN.get(name, 0.001) for name in tuners))
+
+
+def compare(options: Options, out: Path | None, resume: bool) -> None:
+    from aad.studies.comparing import comparison_identity, run_comparison
+
+    options, folder = _locate("compare", options, out, resume)
+    tuners = list(dict.fromkeys(name.strip() for name in (options.tuners or DEFAULT_TUNERS).split(",")))
+    repeats = options.repeats or DEFAULT_REPEATS
+    subject, plan, workers = _study(options, tuners, COMPARE_BUDGET)
+    if not subject.test:
+        Progress().say("There are no test instances, so winners are scored on the training instances with new seeds.")
+        subject = replace(subject, test=subject.training)
+    with _working(subject, workers, options, _resuming("compare", folder)) as workforce:
+        for tuner in tuners:
+            replace(plan, tuner=tuner).check(subject.features)
+        check_folder(folder, resume, comparison_identity(subject, plan, tuners, repeats))
+        estimate = duration(_estimate(subject, plan, tuners, repeats, workforce))
+        workforce.progress.say(
+            f"Comparing {', '.join(tuners)} over {repeats} repeats, into {folder}. "
+            f"Estimate: about {estimate} in all, plus any compiling."
+        )
+        data = run_comparison(subject, plan, tuners, repeats, workforce, folder, resume, _facts("compare", options))
+    conclude(data, folder)
+
+
+def benchmark(options: Options, out: Path | None, resume: bool) -> None:
+    from aad.studies.benchmarking import benchmark_identity, run_benchmark
+    from aad.studies.setup import benchmark_subject
+
+    options, folder = _locate("benchmark", options, out, resume)
+    if not options.problem:
+        raise InputError("give a PROBLEM, such as hfsp_vs")
+    with assumed_encoding(options.encoding):
+        subject, seed = benchmark_subject(options, DEFAULT_RUNS), options.seed or 0
+    with _working(subject, options.workers, options, _resuming("benchmark", folder)) as workforce:
+        check_folder(folder, resume, benchmark_identity(subject, seed))
+        data = run_benchmark(subject, seed, workforce, folder, resume, _facts("benchmark", options))
+    conclude(data, folder)
+
+
+def ablate(given: Options, folder: Path, start: str | None, runs: int) -> None:
+    from aad.report.tuning import ablation_section
+    from aad.studies.ablating import run_ablation, starting_point
+    from aad.studies.records import require_unchanged
+    from aad.studies.tuning import tuning_identity
+
+    options, _ = _locate("tune", given, folder, True)
+    with Store.reopen(folder) as store:
+        if not store.fact("options") or not store.fact("elites"):
+            raise InputError(f"{folder}: ablation needs a finished run of the command aad tune")
+        subject, plan, workers = _study(options, [options.tuner or "ifrace"], TUNE_BUDGET)
+        require_unchanged(store, tuning_identity(subject, plan))
+        space, first = starting_point(subject, start)
+        with _working(subject, workers, options, ["aad", *sys.argv[1:]]) as workforce:
+            data = run_ablation(subject, space, first, runs, workforce, store, folder)
+    print_section(ablation_section(data))
+    print(f"\nSee {folder / 'ablation.csv'}, {folder / 'report.html'}")

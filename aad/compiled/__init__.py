@@ -1,0 +1,1 @@
+"""The machinery that joins separately compiled components into one algorithm."""

@@ -1,0 +1,115 @@
+"""Entries: every component behind one machine-level signature, so that any can be called from any other.
+
+An entry is a generated function that builds the arguments which its component names, and calls it.
+"""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numba
+import numpy as np
+
+from aad.compiled import native
+from aad.compiled.borrowing import load
+from aad.compiled.cache import UncompilableError, compile_source, describe_type
+from aad.registry.components import Component
+from aad.space.domains import Discrete, Domain, Integer
+from aad.types import Search
+
+_SIGNATURE = numba.float64(*native.ENTRY_ARGUMENTS)
+_HELPERS = {
+    "integers_at": native.integers_at,
+    "reals_at": native.reals_at,
+    "address_of": native.address_of,
+    "NAN": np.nan,
+}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """Compiled code at `address`, or else the `reason` why the component must be interpreted."""
+
+    address: int
+    reason: str | None = None
+
+
+def number_or(value: Any, otherwise: float) -> float:
+    return float(value) if isinstance(value, int | float | np.number | np.bool_) else otherwise
+
+
+def _parameter_argument(index: int, domain: Domain) -> str:
+    if isinstance(domain, Discrete):
+        mixed = {type(value) for value in domain.values} == {int, float}
+        return f"{tuple(map(float, domain.values)) if mixed else domain.values!r}[int(values[{index}])]"
+    return f"int(values[{index}])" if isinstance(domain, Integer) else f"values[{index}]"
+
+
+def encode_parameter(domain: Domain, value: Any) -> float:
+    return float(domain.values.index(value) if isinstance(domain, Discrete) else value)
+
+
+def _source(component: Component) -> str:
+    own = {
+        name: _parameter_argument(index, domain) for index, (name, domain) in enumerate(component.parameters.items())
+    }
+    offered = component.slot.arguments | own
+    call = f"function({', '.join(offered[name] for name in component.arguments)})"
+    if component.slot.returns_number:
+        body = f"return float({call})"
+    elif component.slot.kind in ("decoder", "move"):
+        body = f"return number_or({call}, NAN)"
+    else:
+        body = f"{call}\n    return 0.0"
+    return f"def entry(search, a, b, c, parameters):\n    values = reals_at(parameters, {len(own)})\n    {body}\n"
+
+
+@numba.extending.overload(number_or)  # type: ignore[untyped-decorator]
+def _compiled_number_or(value, otherwise):  # type: ignore[no-untyped-def]  # numba compares the two signatures.
+    if not isinstance(getattr(value, "type", value), numba.types.Number | numba.types.Boolean):
+        return lambda value, otherwise: otherwise
+    return lambda value, otherwise: otherwise if value is None else value + 0.0
+
+
+def _register(dispatcher: Any) -> int:
+    result = dispatcher.overloads[native.ENTRY_ARGUMENTS]
+    address = int(result.library.get_pointer_to_function(result.fndesc.llvm_func_name))
+    native.ENTRIES[address] = dispatcher
+    return address
+
+
+@functools.cache
+def entry_of(component: Component, instance_type: Any) -> Entry:
+    """Compile a component, or load it from the cache. One that never sees the instance serves every problem."""
+    names = {**_HELPERS, "load": load, "number_or": number_or}
+    names["GENERATOR"] = numba.typeof(np.random.default_rng(0))
+    names["INSTANCE"] = instance_type
+    salt = describe_type(instance_type) if "instance" in component.arguments else ""
+    try:
+        return Entry(_register(compile_source(_source(component), component.function, _SIGNATURE, names, salt)))
+    except UncompilableError as error:
+        return Entry(_bridge(), str(error))
+
+
+def _call_interpreted(search: Search, a: int, b: int, c: int, parameters: int) -> float:
+    row = int(native.reals_at(parameters - 8, 1)[0])  # Each row's number stands before its parameters.
+    result = native.call_python(search.python, row, a, b, c, parameters)
+    if search.failed:
+        raise RuntimeError("an interpreted component raised")
+    return result
+
+
+@functools.cache
+def _bridge() -> int:
+    source = "def entry(search, a, b, c, parameters):\n    return function(search, a, b, c, parameters)\n"
+    return _register(compile_source(source, _call_interpreted, _SIGNATURE, {}))
+
+
+def interpreted(component: Component, instance: Any, rng: np.random.Generator) -> Callable[..., float]:
+    """Return the same entry as plain Python."""
+    names: dict[str, Any] = {**_HELPERS, "load": lambda _, value: value, "number_or": number_or}
+    names |= {"INSTANCE": instance, "GENERATOR": rng, "function": component.function}
+    exec(_source(component), names)
+    entry: Callable[..., float] = names["entry"]
+    return entry

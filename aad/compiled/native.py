@@ -1,0 +1,179 @@
+"""The few operations that numba lacks: views on addresses, and calls through them.
+
+Each works in Python too, so that a component that numba cannot compile runs against the same memory.
+Views own nothing, which spares compiled code all reference counting; the `Run` keeps the memory alive.
+"""
+
+import ctypes
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+from llvmlite import ir
+from numba import config, types
+from numba.core import cgutils
+from numba.core.imputils import impl_ret_borrowed
+from numba.extending import lower_builtin, register_jitable, type_callable
+from numba.np.arrayobj import populate_array
+
+from aad.compiled.pipeline import KERNELS, VIEWS, InnerPipeline
+from aad.compiled.state import SEARCH_TYPE
+from aad.types import Array, Search
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+ENTRY_ARGUMENTS = (SEARCH_TYPE, types.intp, types.intp, types.intp, types.intp)
+CALLBACK = ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_ssize_t] * 5)
+
+ENTRIES: dict[int, Callable[..., float]] = {}
+
+
+def kernel(function: Function, inline: bool = True) -> Function:
+    """Mark a helper of components. It is compiled into its callers, and stays a plain function for Python."""
+    KERNELS.add(function)
+    register_jitable(forceinline=inline, error_model="numpy", pipeline_class=InnerPipeline)(function)
+    return function
+
+
+def large_kernel(function: Function) -> Function:
+    """Like `kernel`, for a long function that several places call."""
+    return kernel(function, inline=False)
+
+
+def view_kernel(function: Function) -> Function:
+    """Like `kernel`, for a function that returns a view on an address."""
+    VIEWS.add(function)
+    return kernel(function)
+
+
+def _native(typer: Callable[..., Any], generate: Callable[..., Any]) -> Callable[[Function], Function]:
+    def register(function: Function) -> Function:
+        KERNELS.add(function)
+        VIEWS.add(function)
+        type_callable(function)(lambda _: typer)
+        lower_builtin(function, types.VarArg(types.Any))(generate)
+        return function
+
+    return register
+
+
+def _words(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
+    return [
+        context.cast(builder, value, kind, types.intp) if isinstance(kind, types.Integer) else value
+        for value, kind in zip(values, signature.args)
+    ]
+
+
+def _data(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return context.make_array(signature.args[0])(context, builder, values[0]).data
+
+
+def _generate_address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return builder.ptrtoint(_data(context, builder, signature, values), cgutils.intp_t)
+
+
+@_native(lambda array: types.intp if getattr(array, "layout", "") == "C" else None, _generate_address)
+def address_of(array: Array) -> int:
+    return int(array.ctypes.data)
+
+
+def _generate_raw(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    if config.BOUNDSCHECK:
+        return impl_ret_borrowed(context, builder, signature.args[0], values[0])
+    return _data(context, builder, signature, values)
+
+
+def _type_raw(array: Any) -> Any:
+    if getattr(array, "layout", "") != "C" or array.ndim != 1:
+        return None
+    return array if config.BOUNDSCHECK else types.CPointer(array.dtype)
+
+
+@_native(_type_raw, _generate_raw)
+def raw(array: Array) -> Array:
+    """Return a flat array as a bare pointer: it can only be indexed, never from the end, and that is faster.
+
+    The pointer does not keep the array alive, so use it on a component's arguments, not on an array made there.
+    """
+    return array
+
+
+def _generate_view(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    address, length = _words(context, builder, signature, values)
+    kind = signature.return_type
+    array = context.make_array(kind)(context, builder)
+    size = context.get_constant(types.intp, kind.dtype.bitwidth // 8)
+    populate_array(array, builder.inttoptr(address, array.data.type), [length], [size], size, meminfo=None)
+    return array._getvalue()
+
+
+@_native(lambda address, length: types.int32[::1], _generate_view)
+def integers_at(address: int, length: int) -> Array:
+    return np.frombuffer((ctypes.c_int32 * length).from_address(int(address)), np.int32)
+
+
+@_native(lambda address, length: types.int64[::1], _generate_view)
+def words_at(address: int, length: int) -> Array:
+    return np.frombuffer((ctypes.c_int64 * length).from_address(int(address)), np.int64)
+
+
+@_native(lambda address, length: types.float64[::1], _generate_view)
+def reals_at(address: int, length: int) -> Array:
+    return np.frombuffer((ctypes.c_double * length).from_address(int(address)), np.float64)
+
+
+def _generate_move(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    target, source, size = _words(context, builder, signature, values)
+    target, source = (builder.inttoptr(address, cgutils.voidptr_t) for address in (target, source))
+    cgutils.raw_memmove(builder, target, source, size, 1)
+    return context.get_dummy_value()
+
+
+@_native(lambda target, source, size: types.none, _generate_move)
+def move_bytes(target: int, source: int, size: int) -> None:
+    ctypes.memmove(int(target), int(source), int(size))
+
+
+def _generate_entry_call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    address, *arguments = _words(context, builder, signature, values)
+    convention = context.call_conv
+    entry = builder.inttoptr(address, convention.get_function_type(types.float64, ENTRY_ARGUMENTS).as_pointer())
+    status, result = convention.call_function(builder, entry, types.float64, ENTRY_ARGUMENTS, arguments)
+    with cgutils.if_unlikely(builder, status.is_error):
+        convention.return_status_propagate(builder, status)
+    return result
+
+
+@_native(lambda address, search, a, b, c, parameters: types.float64, _generate_entry_call)
+def call_entry(address: int, search: Search, a: int, b: int, c: int, parameters: int) -> float:
+    """Call a component's compiled entry. Its exceptions pass on to the caller."""
+    return ENTRIES[int(address)](search, int(a), int(b), int(c), int(parameters))
+
+
+def _generate_callback(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    address, *arguments = _words(context, builder, signature, values)
+    kind = ir.FunctionType(ir.DoubleType(), [cgutils.intp_t] * 5)
+    return builder.call(builder.inttoptr(address, kind.as_pointer()), arguments)
+
+
+@_native(lambda address, request, a, b, c, parameters: types.float64, _generate_callback)
+def call_python(address: int, request: int, a: int, b: int, c: int, parameters: int) -> float:
+    return float(CALLBACK(int(address))(int(request), int(a), int(b), int(c), int(parameters)))
+
+
+def _generate_scan(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    entries, start, least = _words(context, builder, signature, values)
+    if isinstance(signature.args[0], types.Array):
+        entries = _data(context, builder, signature, values)
+    int32 = ir.IntType(32)
+    eight = ir.VectorType(int32, 8)
+    block = builder.load(builder.bitcast(builder.gep(entries, [start]), eight.as_pointer()), align=4)
+    one = builder.insert_element(eight(ir.Undefined), builder.trunc(least, int32), int32(0))
+    hits = builder.icmp_signed(">=", block, builder.shuffle_vector(one, one, eight(None)))
+    return builder.zext(builder.cttz(builder.bitcast(hits, ir.IntType(8)), ir.IntType(1)(0)), cgutils.intp_t)
+
+
+@_native(lambda entries, start, least: types.intp if entries.dtype == types.int32 else None, _generate_scan)
+def scan_eight(entries: Array, start: int, least: int) -> int:
+    """Return how many of the eight int32 entries from `start` precede the first that reaches `least`, in one step."""
+    return next((offset for offset in range(8) if entries[start + offset] >= least), 8)

@@ -1,0 +1,40 @@
+"""Errors that reach the user as one message, without a traceback."""
+
+import difflib
+import warnings
+from collections.abc import Iterable, Mapping
+
+
+class InputError(ValueError):
+    """Bad input. The message names the file, the place and the cause; commands exit with status 2."""
+
+
+class RunError(RuntimeError):
+    """A run cannot go on although its input was well formed; commands exit with status 1."""
+
+
+class InterpretedWarning(UserWarning):
+    """A component runs in Python because numba cannot compile it."""
+
+
+def warn_interpreted(reasons: Mapping[str, str]) -> None:
+    for name, reason in reasons.items():
+        message = f"the {name} runs interpreted, and slowly, because numba cannot compile it: {reason}"
+        warnings.warn(message, InterpretedWarning, stacklevel=3)
+
+
+def brief(value: object, limit: int = 60) -> str:
+    """Quote a user's value, shortened so that a message stays readable."""
+    text = repr(value)
+    return text if len(text) <= limit else text[: limit - 3] + "..."
+
+
+def unknown(kind: str, name: object, known: Iterable[object]) -> str:
+    """Say that a name is unknown, with the nearest match or else the choices."""
+    choices = {str(choice).casefold(): str(choice) for choice in known}
+    nearest = difflib.get_close_matches(str(name)[:100].casefold(), choices, n=1)
+    if nearest:
+        return f"unknown {kind} {brief(name)}; did you mean {choices[nearest[0]]!r}?"
+    listed = list(choices.values())
+    more = ", ..." if len(listed) > 20 else ""
+    return f"unknown {kind} {brief(name)}; choose from: {', '.join(listed[:20]) or '(none)'}{more}"

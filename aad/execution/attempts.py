@@ -1,0 +1,101 @@
+"""What an executor's worker does with a trial, on this machine or on a cluster."""
+
+import contextlib
+import hashlib
+import pickle
+import threading
+import time
+from dataclasses import dataclass
+from typing import Any
+
+import cloudpickle
+
+from aad.errors import InputError, RunError
+from aad.execution.child import Child, ChildLostError
+from aad.execution.serve import describe_failure
+from aad.registry.plugins import LOCAL_MODULES
+from aad.tuning.targets import Job, Outcome, Target
+
+PREPARATION_SECONDS = 1800.0
+
+_thread = threading.local()
+
+
+class _TargetError(Exception):
+    """The target raised in the child."""
+
+
+def pack(value: Any) -> bytes:
+    """Pickle a value with the code of plugins and scripts inside, since a worker may not have their files."""
+    with contextlib.ExitStack() as stack:
+        for module in LOCAL_MODULES.values():
+            cloudpickle.register_pickle_by_value(module)
+            stack.callback(cloudpickle.unregister_pickle_by_value, module)
+        try:
+            return bytes(cloudpickle.dumps(value))
+        except (pickle.PicklingError, TypeError, AttributeError, ValueError) as error:
+            raise InputError(f"the target and its instances must be picklable to reach a worker: {error}") from None
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """A packed target. Only the child unpacks it, and only once."""
+
+    token: str
+    payload: bytes
+    modules: tuple[str, ...]
+    runs_in_child: bool
+    environment: tuple[tuple[str, str], ...] = ()
+
+    @classmethod
+    def of(cls, target: Target, **environment: str) -> "Parcel":
+        payload = pack(target)
+        token = hashlib.sha256(payload + repr(environment).encode()).hexdigest()
+        return cls(token, payload, tuple(LOCAL_MODULES), target.runs_in_child, tuple(environment.items()))
+
+
+def _checked(reply: tuple[bool, Any]) -> Any:
+    if not reply[0]:
+        raise _TargetError(reply[1])
+    return reply[1]
+
+
+def _call(parcel: Parcel, method: str, packed: bytes, limit: float | None) -> Any:
+    child: Child | None = getattr(_thread, "child", None)
+    if child is None or not child.alive or child.token != parcel.token:
+        if child:
+            child.close()
+        child = _thread.child = Child(dict(parcel.environment))
+        _checked(child.ask(("load", (parcel.modules, parcel.payload)), PREPARATION_SECONDS))
+        child.token = parcel.token
+    return _checked(child.ask((method, packed), limit))
+
+
+def call(parcel: Parcel, method: str, packed: bytes, limit: float = PREPARATION_SECONDS) -> Any:
+    """Call a method of the target in this thread's child. Raises `RunError` if that fails."""
+    try:
+        return _call(parcel, method, packed, limit)
+    except (ChildLostError, _TargetError) as error:
+        raise RunError(str(error)) from None
+
+
+def attempt_here(target: Target, job: Job) -> Outcome:
+    started = time.perf_counter()
+    try:
+        return target.run(job)
+    except Exception as error:
+        return Outcome.failed(describe_failure(error), time.perf_counter() - started)
+
+
+def attempt(parcel: Parcel, packed_job: bytes, limit: float | None) -> Outcome:
+    """Run one trial. Whatever goes wrong becomes its outcome. Compiling does not count against the limit."""
+    if not parcel.runs_in_child:
+        return attempt_here(pickle.loads(parcel.payload), *pickle.loads(packed_job))
+    started = time.perf_counter()
+    try:
+        _call(parcel, "prepare_job", packed_job, PREPARATION_SECONDS)
+        started = time.perf_counter()
+        outcome: Outcome = _call(parcel, "run", packed_job, limit)
+    except (ChildLostError, _TargetError) as error:
+        return Outcome.failed(str(error), time.perf_counter() - started)
+    return outcome

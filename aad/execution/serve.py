@@ -1,0 +1,62 @@
+"""The loop of a child process. It reads pickled requests from standard input, and answers on standard output."""
+
+import ctypes
+import os
+import pickle
+import signal
+import sys
+import threading
+import time
+import traceback
+from types import ModuleType
+from typing import Any
+
+_PR_SET_PDEATHSIG = 1
+
+
+def _follow_parent(parent: int) -> None:
+    """Die with the parent, even after its kill -9."""
+    if sys.platform == "linux":  # This works even while compiled code holds the interpreter lock.
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
+
+
+def describe_failure(error: BaseException) -> str:
+    """Return the exception on the first line, and the innermost places after it."""
+    frames = traceback.format_tb(error.__traceback__)[-3:]
+    return f"{type(error).__name__}: {error}\n{''.join(frames)}".rstrip()[:4000]
+
+
+def serve() -> None:
+    _follow_parent(int(sys.argv[1]))
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)  # What a target prints goes to standard error.
+    sys.path[:] = pickle.load(requests)
+    target: Any = None
+    while requests.peek(1):
+        method, packed = pickle.load(requests)
+        try:
+            if method == "load":
+                modules, payload = packed
+                for name in modules:  # Code that came by value still names its module, and numba looks that up.
+                    sys.modules.setdefault(name, ModuleType(name))
+                target, reply = pickle.loads(payload), (True, None)
+            else:
+                reply = True, getattr(target, method)(*pickle.loads(packed))
+        except (Exception, SystemExit) as error:
+            reply = False, describe_failure(error)  # type: ignore[assignment]
+        sys.stdout.flush()
+        replies.write(pickle.dumps(reply))
+        replies.flush()
+
+
+if __name__ == "__main__":
+    serve()

@@ -1,0 +1,159 @@
+"""Spreadsheets, as rows of cells: CSV with any common separator, and xlsx."""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from aad.errors import InputError
+from aad.files.text import read_bytes
+from aad.files.writing import replacing
+
+MAX_ROWS = 20_000
+MAX_CELLS = 200_000
+MAX_UNPACKED_BYTES = 30_000_000
+SEPARATORS = ",;\t|"
+
+
+@dataclass(frozen=True)
+class Row:
+    """A row that is not empty. Cells are stripped text, numbers from a workbook, or None."""
+
+    sheet: str
+    number: int
+    cells: list[Any]
+
+    def place(self, column: int | None = None) -> str:
+        letters, rest = "", -1 if column is None else column
+        while rest >= 0:
+            letters, rest = chr(65 + rest % 26) + letters, rest // 26 - 1
+        return f"{f'sheet {self.sheet!r}, ' if self.sheet else ''}row {self.number}{letters and f', column {letters}'}"
+
+    def cell(self, column: int) -> Any:
+        return self.cells[column] if column < len(self.cells) else None
+
+
+def _clean(cell: Any) -> Any:
+    if not isinstance(cell, str):
+        return cell
+    text = cell.strip().strip("\u200b")
+    if text.startswith('="') and text.endswith('"'):  # How exports keep Excel from dropping leading zeros.
+        text = text[2:-1]
+    return text or None
+
+
+def _rows(path: Path, sheet: str, lines: Iterable[tuple[int, Sequence[Any]]]) -> Iterator[Row]:
+    rows = cells = 0
+    for number, line in lines:
+        kept = [_clean(cell) for cell in line] if any(cell not in (None, "") for cell in line) else []
+        while kept and kept[-1] is None:
+            kept.pop()
+        if kept:
+            rows, cells = rows + 1, cells + len(kept)
+            if rows > MAX_ROWS or cells > MAX_CELLS:
+                raise InputError(f"{path}: row {number}: the limits are {MAX_ROWS:,} rows and {MAX_CELLS:,} cells")
+            yield Row(sheet, number, kept)
+
+
+def separator_of(text: str) -> str:
+    """The separator is the sign that parts the most cells, not counting decimal commas and thousands."""
+    if declared := re.match(r'"?sep=(.)', text, re.IGNORECASE):
+        return declared[1]
+    bare = re.sub(r'"[^"]*"', "", text[:100_000])
+    lines = [line for line in bare.split("\n") if not line.startswith("#")]
+    rival = max(SEPARATORS[1:], key=lambda sign: sum(sign in line for line in lines))
+    return rival if sum(rival in line for line in lines) * 2 > sum("," in line for line in lines) else ","
+
+
+def csv_rows(text: str, path: Path) -> list[Row]:
+    if text.count("\n") > 100 * MAX_ROWS:
+        raise InputError(f"{path}: the limit is {MAX_ROWS:,} rows")
+    reader = csv.reader(io.StringIO(text), delimiter=separator_of(text), skipinitialspace=True)
+    try:
+        return list(_rows(path, "", enumerate(reader, 1)))
+    except csv.Error as error:
+        raise InputError(f"{path}: row {reader.line_num}: not valid CSV: {error}") from None
+
+
+def workbook_rows(path: Path) -> list[Row]:
+    """Return the rows of all visible sheets, with formulas as their last computed values."""
+    content = io.BytesIO(read_bytes(path))
+    try:
+        with zipfile.ZipFile(content) as archive:
+            if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
+                raise InputError(
+                    f"{path}: the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES // 10**6} MB"
+                )
+            sheets = [archive.read(name) for name in archive.namelist() if name.startswith("xl/worksheets/")]
+        if sum(sheet.count(b"</c>") for sheet in sheets) > MAX_CELLS:
+            raise InputError(f"{path}: the workbook has more than the limit of {MAX_CELLS:,} cells")
+        import openpyxl
+
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # About styles and extensions that openpyxl drops.
+            rows = _sheet_rows(path, openpyxl.load_workbook(content, read_only=True, data_only=True))
+            if any(re.search(rb"</f>(<v ?/>|<v></v>)?</c>", sheet) for sheet in sheets):
+                _refuse_uncomputed(path, rows, _sheet_rows(path, openpyxl.load_workbook(content, read_only=True)))
+        return rows
+    except InputError:
+        raise
+    except Exception as error:  # A damaged workbook raises whatever the layer that meets the damage raises.
+        raise InputError(
+            f"{path}: not a readable xlsx workbook ({type(error).__name__}); save it again as xlsx"
+        ) from None
+
+
+def _sheet_rows(path: Path, book: Any) -> list[Row]:
+    rows: list[Row] = []
+    for sheet in book.worksheets:
+        if sheet.sheet_state == "visible":
+            sheet.reset_dimensions()  # Other programs than Excel often record them wrongly.
+            rows += _rows(path, sheet.title, zip(range(1, 2**20 + 1), sheet.iter_rows(values_only=True)))
+    return rows
+
+
+def _refuse_uncomputed(path: Path, values: list[Row], formulas: list[Row]) -> None:
+    computed = {(row.sheet, row.number): row for row in values}
+    for row in formulas:
+        known = computed.get((row.sheet, row.number), Row("", 0, []))
+        for column, cell in enumerate(row.cells):
+            if cell is not None and known.cell(column) is None and '""' not in str(cell):
+                raise InputError(
+                    f"{path}: {row.place(column)}: this formula has no value yet; open and save the workbook"
+                )
+
+
+def write_workbook(path: Path, title: str, rows: Sequence[Sequence[Any]], headers: Sequence[int] = (0,)) -> None:
+    """Write one sheet, in which text is always text and never a formula."""
+    import openpyxl
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet(title)
+    for column in range(max(map(len, rows))):
+        longest = max((len(str(row[column])) for row in rows[:500] if column < len(row) and len(row) > 1), default=0)
+        sheet.column_dimensions[get_column_letter(column + 1)].width = min(max(longest + 3, 9), 40)
+    if tuple(headers) == (0,):
+        sheet.freeze_panes = "A2"
+
+    def cell(value: Any, bold: bool) -> Any:
+        if not isinstance(value, str):
+            return value
+        made = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
+        made.data_type = "s"
+        if bold:
+            made.font = Font(bold=True)
+        return made
+
+    for index, row in enumerate(rows):
+        sheet.append([cell(value, index in headers) for value in row])
+    with replacing(path) as draft:
+        book.save(draft)

@@ -1,0 +1,120 @@
+"""The one place where bytes become text."""
+
+import codecs
+import contextlib
+import contextvars
+import re
+import unicodedata
+from collections.abc import Iterator
+from pathlib import Path
+
+from aad.errors import InputError
+
+MAX_BYTES = 8_000_000
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WESTERN_SIGNS = set("\u00a0\u2013\u2014\u2018\u2019\u201c\u201d\u201e\u2026\u20ac\u00d7\u00b0\u00a3\u00a7\u00b5\u00b2"
+                     "\u00b3\u00bd\u00bc\u00be\u00ab\u00bb\u00aa\u00ba\u00ae\u00a9\u2122\u00b7\u00b1\u00b4")  # fmt: skip
+
+_encoding: contextvars.ContextVar[str | None] = contextvars.ContextVar("encoding", default=None)
+
+
+@contextlib.contextmanager
+def assumed_encoding(name: str | None) -> Iterator[None]:
+    """Read files that are not Unicode in this code page."""
+    try:
+        b"a".decode(name or "utf-8", "ignore")
+    except (LookupError, ValueError):
+        raise InputError(f"--encoding: unknown encoding {name!r}; try gbk, cp1252 or shift_jis") from None
+    token = _encoding.set(name)
+    try:
+        yield
+    finally:
+        _encoding.reset(token)
+
+
+def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = file.read(limit + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot read: {getattr(error, 'strerror', error)}") from None
+    if len(content) > limit:
+        raise InputError(f"{path}: the file is larger than the limit of {limit / 1e6:g} MB")
+    return content
+
+
+def read_text(path: Path, limit: int = MAX_BYTES, may_be_empty: bool = False) -> str:
+    """Read UTF-8, UTF-16, UTF-32, GBK or Windows-1252, with any line ends; refuse what could be either."""
+    text = _decode(read_bytes(path, limit), path).replace("\ufeff", "").rstrip("\x1a\x00")
+    if "\x00" in text:
+        raise InputError(f"{path}: this is not a text file")
+    if not may_be_empty and not text.strip():
+        raise InputError(f"{path}: the file is empty")
+    return re.sub(r"\r+\n?", "\n", text) if "\r" in text else text
+
+
+def _attempt(content: bytes, encoding: str) -> str | None:
+    try:
+        return content.decode(encoding)
+    except UnicodeError:
+        return None
+
+
+def _unicode_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    even, odd = content[0:2000:2].count(0), content[1:2000:2].count(0)
+    if max(even, odd) > max(1, len(content[:2000]) // 8, 4 * min(even, odd)):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _decode(content: bytes, path: Path) -> str:
+    encoding = _unicode_encoding(content) or _encoding.get()
+    if encoding:
+        if (text := _attempt(content, encoding)) is None:
+            raise InputError(f"{path}: the file is damaged, or is not {encoding} text")
+        return text
+    if (text := _attempt(content, "utf-8")) is not None:
+        return text
+    chinese, western = _attempt(content, "gb18030"), _attempt(content, "cp1252")
+    is_chinese = chinese is not None and _looks_chinese(chinese)
+    is_western = western is not None and _looks_western(western)
+    if is_chinese != is_western:
+        return str(chinese if is_chinese else western)
+    line = content.count(b"\n", 0, next(index for index, byte in enumerate(content) if byte > 127)) + 1
+    raise InputError(
+        f"{path}: line {line}: the file is not UTF-8 and its code page is unclear; "
+        "save it as UTF-8, or name the code page, as in --encoding gbk or --encoding cp1252"
+    )
+
+
+def _looks_chinese(text: str) -> bool:
+    """Western accents read as GBK give rare characters, or lone ones inside Latin words."""
+    foreign = re.findall(r"[^\x00-\x7f]", text[:200_000])
+    common = [sign for sign in foreign if sign.encode("gb2312", "ignore")]
+    if len(common) < 0.9 * len(foreign):
+        return False
+    return len(re.findall(r"[A-Za-z][^\x00-\x7f][a-z]", text[:200_000])) * 2 < max(1, len(foreign))
+
+
+def _looks_western(text: str) -> bool:
+    """Other code pages read as Windows-1252 give long runs of accents and odd signs."""
+    for match in re.finditer(r"[^\x00-\x7f\xa0]+", text[:200_000]):
+        run = match.group()
+        if len(run) > 3 or not all(
+            sign in _WESTERN_SIGNS or unicodedata.category(sign) in ("Ll", "Lu") for sign in run
+        ):
+            return False
+        around = text[max(0, match.start() - 1) : match.end() + 1]
+        if len(run) > 1 and not re.search("[A-Za-z]", around) and not set(run) <= _WESTERN_SIGNS:
+            return False
+    return True

@@ -1,0 +1,47 @@
+"""The four aggregations of the paper. Each measures from `low`, the least values seen."""
+
+from aad.compiled.native import kernel
+from aad.registry.components import component
+from aad.types import Array
+
+
+@kernel
+def _normalised(objectives: Array, low: Array, high: Array, index: int) -> float:
+    span = high[index] - low[index]
+    return float((objectives[index] - low[index]) / (span if span > 0 else 1.0))
+
+
+@component("aggregation")
+def weighted_sum(objectives: Array, weights: Array, low: Array) -> float:
+    """The sum of weight x objective."""
+    total = 0.0
+    for index in range(len(objectives)):
+        total += weights[index] * (objectives[index] - low[index])
+    return total
+
+
+@component("aggregation", default=True)
+def normalised_weighted_sum(objectives: Array, weights: Array, low: Array, high: Array) -> float:
+    """The sum of weight x objective, after min-max normalisation."""
+    total = 0.0
+    for index in range(len(objectives)):
+        total += weights[index] * _normalised(objectives, low, high, index)
+    return total
+
+
+@component("aggregation")
+def tchebycheff(objectives: Array, weights: Array, low: Array) -> float:
+    """The greatest weight x distance from the least value."""
+    worst = weights[0] * (objectives[0] - low[0])
+    for index in range(1, len(objectives)):
+        worst = max(worst, weights[index] * (objectives[index] - low[index]))
+    return float(worst)
+
+
+@component("aggregation")
+def normalised_tchebycheff(objectives: Array, weights: Array, low: Array, high: Array) -> float:
+    """The greatest weight x distance from the least value, after min-max normalisation."""
+    worst = weights[0] * _normalised(objectives, low, high, 0)
+    for index in range(1, len(objectives)):
+        worst = max(worst, weights[index] * _normalised(objectives, low, high, index))
+    return float(worst)

@@ -1,0 +1,42 @@
+"""Moves and the random initializer for permutations."""
+
+from aad.compiled.arrays import another, below, relocate, shuffle
+from aad.compiled.native import kernel
+from aad.registry.components import component
+from aad.space.domains import Integer
+from aad.types import Array, Generator
+
+
+@component("order_initializer", "RI", default=True)
+def random_order(order: Array, rng: Generator) -> None:
+    """A uniformly random order."""
+    shuffle(order, rng)
+
+
+@component("move", default=True)
+@kernel
+def insert(order: Array, rng: Generator) -> None:
+    """Move a random item to another random position."""
+    source = below(rng, len(order))
+    relocate(order, source, another(rng, len(order), source))
+
+
+@component("move", default=True)
+@kernel
+def swap(order: Array, rng: Generator) -> None:
+    """Exchange two random items."""
+    first = below(rng, len(order))
+    second = another(rng, len(order), first)
+    order[first], order[second] = order[second], order[first]
+
+
+@component("move", reach=Integer(1, 12, default=4))
+def nudge(order: Array, rng: Generator, reach: int) -> None:
+    """Move a random item by a few positions, or exchange it with an item that near."""
+    source = below(rng, len(order))
+    first, last = max(0, source - reach), min(len(order) - 1, source + reach)
+    target = first + another(rng, last - first + 1, source - first)
+    if rng.random() < 0.5:
+        relocate(order, source, target)
+    else:
+        order[source], order[target] = order[target], order[source]

@@ -1,0 +1,175 @@
+"""What a problem plugin provides."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from aad.errors import InputError, unknown
+
+if TYPE_CHECKING:
+    from aad.types import Array, Generator
+
+PROBLEMS: dict[str, type[Problem]] = {}
+
+
+@dataclass(frozen=True)
+class Encoding:
+    """A solution is one array of int32.
+
+    Attributes
+    ----------
+    blank
+        A valid solution, from which initializers start. Its length is the room that any solution may need.
+    order_length
+        If the problem has an ``order`` part: the solution begins with a permutation of this many items.
+    length_at
+        If solutions vary in length: the index of the entry that tells how much is in use. Only that is copied.
+    """
+
+    blank: Array
+    order_length: int = 0
+    length_at: int | None = None
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """The lie of the objectives, from the instance alone; one number for each objective.
+
+    Attributes
+    ----------
+    ideal
+        No solution is better than this.
+    scale
+        The distance from the ideal of a middling solution. The cost of a front is most sensitive there.
+    step
+        How much one move typically changes the objective. Temperatures and prices are multiples of it.
+    """
+
+    ideal: Sequence[float]
+    scale: Sequence[float]
+    step: Sequence[float] = ()
+
+
+class Problem(ABC):
+    """Subclass this and set `name` to register a problem. All objectives are minimised.
+
+    Attributes
+    ----------
+    parts
+        What a solution is made of, in the order of initialization. Each part has the slots ``PART_initializer``
+        and ``PART_crossover``. A part called ``order`` gets the generic permutation operators.
+    choices
+        The problem's options, each with its values; the first is the default.
+    sets
+        The instance sets that `generate` can make; the first is the default.
+    suffixes
+        The endings of instance files. The first is that of generated files.
+    """
+
+    name: ClassVar[str]
+    objectives: tuple[str, ...]
+    parts: ClassVar[tuple[str, ...]] = ("solution",)
+    choices: ClassVar[Mapping[str, tuple[str, ...]]] = {}
+    sets: ClassVar[tuple[str, ...]] = ("default",)
+    suffixes: ClassVar[tuple[str, ...]] = (".json",)
+    chart_suffixes: ClassVar[tuple[str, ...]] = ()
+    export_suffixes: ClassVar[tuple[str, ...]] = ()
+
+    def __init_subclass__(cls) -> None:
+        # A class that is being unpickled has no name yet, and a worker needs no registry.
+        if "name" in vars(cls):
+            known = PROBLEMS.get(cls.name, cls)
+            if known.__module__ != cls.__module__:
+                raise InputError(f"the problem {cls.name!r} is already registered by {known.__module__}")
+            PROBLEMS[cls.name] = cls
+
+    def __init__(self, options: Mapping[str, str] | None = None) -> None:
+        self.options = {name: values[0] for name, values in self.choices.items()}
+        for name, value in (options or {}).items():
+            if name not in self.choices:
+                raise InputError(f"{self.name}: {unknown('option', name, self.choices)}")
+            if value not in self.choices[name]:
+                raise InputError(f"{self.name}: option {name}: {unknown('value', value, self.choices[name])}")
+            self.options[name] = value
+
+    @abstractmethod
+    def read(self, path: Path) -> Any:
+        """Read an instance, as any object that can be pickled. Raise `InputError` if the file is bad."""
+
+    @abstractmethod
+    def generate(self, rng: Generator, set_name: str, index: int) -> Any:
+        """Return instance number `index` of a set."""
+
+    @abstractmethod
+    def encoding(self, instance: Any) -> Encoding:
+        """Say what a solution of this instance looks like."""
+
+    @abstractmethod
+    def bounds(self, instance: Any) -> Bounds:
+        """Place the objectives of this instance."""
+
+    @abstractmethod
+    def size(self, instance: Any) -> int:
+        """Return the number that ``--time-factor`` multiplies."""
+
+    def data(self, instance: Any) -> Any:
+        """Return what components get as `instance`: a NamedTuple of numbers and arrays. Called for each run."""
+        return instance
+
+    def write(self, instance: Any, path: Path) -> None:
+        """Write an instance so that `read` gives it back."""
+        raise InputError(f"the problem {self.name!r} does not write instances")
+
+    def template(self) -> Any:
+        """Return a small instance for a user to fill in."""
+        import numpy as np
+
+        return self.generate(np.random.default_rng(0), self.sets[0], 0)
+
+    def set_size(self, set_name: str) -> int:
+        """Return how many instances a set has, unless the user asks for another number."""
+        return 20
+
+    def features(self, instance: Any) -> Mapping[str, float]:
+        """Describe an instance in numbers, for tuners that learn across instances."""
+        return {"size": self.size(instance)}
+
+    def configurations(self) -> Mapping[str, Mapping[str, Any]]:
+        """Name configurations for ``--config``. Winners are tested against ``paper``, or else ``default``."""
+        return {"default": {}}
+
+    def spaces(self) -> Mapping[str, Mapping[str, Any]]:
+        """Name narrowed spaces for ``--space``, each written like a space file."""
+        return {}
+
+    def is_valid(self, instance: Any, solution: Array) -> bool:
+        """Tell `aad check` whether a solution is well formed. It checks the order itself."""
+        return True
+
+    def shown(self, instance: Any, objectives: Sequence[float]) -> Sequence[float]:
+        """Convert objectives to the user's units."""
+        return [int(value) if float(value).is_integer() else float(value) for value in objectives]
+
+    def explain(self, instance: Any, data: Any, solution: Array) -> dict[str, Any]:
+        """Return a solution's fields in the result file. The decoder has just decoded it with this `data`."""
+        return {"solution": solution.tolist()}
+
+    def max_explained(self, instance: Any) -> int:
+        """Return how many solutions a result file can reasonably hold."""
+        return 1000
+
+    def solve_exactly(self, instance: Any, seconds: float, seed: int) -> dict[str, Any]:
+        """Return a result whose solutions each say whether they are ``proven``."""
+        raise InputError(f"--exact: the problem {self.name!r} has no exact model")
+
+    def chart(self, instance: Any, result: Mapping[str, Any], picked: int, path: Path) -> None:
+        """Draw solution number `picked` into a file that ends in one of `chart_suffixes`."""
+        raise InputError(f"the problem {self.name!r} draws no charts")
+
+    def export(self, instance: Any, solution: Mapping[str, Any], path: Path) -> None:
+        """Write one solution as a table, into a file that ends in one of `export_suffixes`."""
+        raise InputError(f"the problem {self.name!r} exports no tables")

@@ -1,0 +1,1 @@
+"""Components, the slots that they fill, and the space that follows from them."""

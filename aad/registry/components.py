@@ -1,0 +1,152 @@
+"""The `component` decorator and the registry that it fills."""
+
+import inspect
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from aad.errors import InputError, unknown
+from aad.registry.slots import SLOTS, USABLE, Slot, slot_named
+from aad.space.domains import Discrete, Domain, Numeric
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
+
+
+@dataclass(frozen=True, eq=False)
+class Component:
+    """A registered function, with all that the space, the listings and the compiler need to know of it."""
+
+    slot_name: str
+    slot: Slot
+    name: str
+    function: Callable[..., Any]
+    parameters: Mapping[str, Domain] = field(default_factory=dict)
+    problem: str | None = None
+    uses: tuple[str, ...] = ()
+    when: Callable[[Any], bool] | None = None
+    default: bool = False
+
+    @property
+    def arguments(self) -> list[str]:
+        return list(inspect.signature(self.function).parameters)
+
+    @property
+    def summary(self) -> str:
+        return " ".join((inspect.getdoc(self.function) or "").split("\n\n")[0].split())
+
+    @property
+    def place(self) -> str:
+        return place_of(self.function)
+
+    @property
+    def needs_order(self) -> bool:
+        return "order" in self.arguments or self.slot_name.startswith("order_") or "inserter" in self.uses
+
+    def parameter_name(self, argument: str) -> str:
+        return f"{self.name}.{argument}"
+
+    def __str__(self) -> str:
+        return f"{self.slot_name} {self.name!r}"
+
+
+REGISTRY: list[Component] = []
+
+
+def place_of(function: Callable[..., Any]) -> str:
+    code = function.__code__
+    return f"{code.co_filename}, line {code.co_firstlineno}"
+
+
+def is_redefinition(old: Callable[..., Any], new: Callable[..., Any]) -> bool:
+    """Tell a notebook cell that ran again, or a reloaded module, from a second definition in the same code."""
+    same_file = old.__code__.co_filename == new.__code__.co_filename
+    same_line = old.__code__.co_firstlineno == new.__code__.co_firstlineno
+    return old.__module__ == new.__module__ and old.__name__ == new.__name__ and (same_line or not same_file)
+
+
+def component(
+    slot: str,
+    name: str | None = None,
+    *,
+    problem: str | None = None,
+    uses: Sequence[str] = (),
+    when: Callable[[Any], bool] | None = None,
+    default: bool = False,
+    **parameters: Domain,
+) -> Callable[[Function], Function]:
+    """Register a function as a component. It is returned unchanged, and compiled when first used.
+
+    Parameters
+    ----------
+    slot
+        What it is, such as ``"move"`` or ``"order_crossover"``. The function asks for the slot's arguments by name.
+    name
+        Its name in configurations; the function's name if left out.
+    problem
+        The one problem that it serves; every problem that has the slot if left out.
+    uses
+        The other slots that it calls, which are tuned when it is chosen.
+    when
+        Given the problem with its options, tells whether the component applies.
+    default
+        Whether a configuration that is silent on the slot gets this component.
+    **parameters
+        Its tunable parameters, which the function receives under the same names.
+    """
+    if not isinstance(slot, str):
+        raise InputError(f'{place_of(slot)}: name the slot, as in @aad.component("move")')
+
+    def register(function: Function) -> Function:
+        plain = getattr(function, "py_func", function)
+        if not inspect.isfunction(plain):
+            raise InputError(f"a component must be a function, not {function!r}")
+        if (known_slot := slot_named(slot)) is None:
+            raise InputError(f"{place_of(plain)}: {unknown('slot', slot, SLOTS)}")
+        used = (uses,) if isinstance(uses, str) else tuple(uses)
+        entry = Component(slot, known_slot, name or plain.__name__, plain, parameters, problem, used, when, default)
+        if fault := _fault(entry):
+            raise InputError(f"{entry.place}: {entry}: {fault}")
+        _add(entry)
+        return function
+
+    return register
+
+
+def _fault(entry: Component) -> str | None:
+    if not NAME.fullmatch(entry.name):
+        return "a name is a letter followed by letters, digits and underscores"
+    for used in entry.uses:
+        if used not in USABLE:
+            return f"uses: {unknown('slot', used, USABLE)}"
+    offered = entry.slot.arguments
+    for name, domain in entry.parameters.items():
+        if not isinstance(domain, Numeric | Discrete):
+            return f"the parameter {name!r} must be an aad.Real, Integer, Categorical or Ordinal"
+        if name in offered:
+            return f"the parameter {name!r} has the name of one of the slot's arguments"
+        if name not in entry.arguments:
+            return f"the function has no argument for its parameter {name!r}"
+    for name, argument in inspect.signature(entry.function).parameters.items():
+        if argument.kind not in (argument.POSITIONAL_ONLY, argument.POSITIONAL_OR_KEYWORD):
+            return f"{argument} must be a plain argument"
+        if name not in offered and name not in entry.parameters:
+            hint = unknown("argument", name, [*offered, *entry.parameters])
+            return f"{hint} (declare a tunable parameter in the decorator, as in {name}=aad.Real(0, 1))"
+    for group in entry.slot.needs:
+        if not set(group) & set(entry.arguments):
+            return f"the function needs the argument {' or '.join(group)}; the slot offers {', '.join(offered)}"
+    return None
+
+
+def _add(entry: Component) -> None:
+    for index, old in enumerate(REGISTRY):
+        overlap = None in (old.problem, entry.problem) or old.problem == entry.problem
+        if overlap and (old.slot_name, old.name) == (entry.slot_name, entry.name):
+            if not is_redefinition(old.function, entry.function):
+                raise InputError(f"{entry.place}: {entry} is already registered at {old.place}; choose another name")
+            REGISTRY[index] = entry
+            return
+    REGISTRY.append(entry)

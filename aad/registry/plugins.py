@@ -1,0 +1,195 @@
+"""Finding problems, components and tuners: by entry point, or by path."""
+
+import contextlib
+import functools
+import hashlib
+import importlib
+import importlib.util
+import inspect
+import re
+import sys
+import traceback
+from collections.abc import Iterator, Mapping, Sequence
+from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
+from types import ModuleType
+
+from aad.errors import InputError, unknown
+from aad.problem import PROBLEMS, Problem
+from aad.registry.catalog import Catalog, slots_of
+from aad.registry.components import REGISTRY, Component
+
+# Modules that were loaded by path. Workers may lack their files, so they travel by value.
+LOCAL_MODULES: dict[str, ModuleType] = {}
+_loaded_from: dict[Path, tuple[str, ModuleType, list[str]]] = {}
+
+
+@functools.cache
+def installed(group: str) -> dict[str, EntryPoint]:
+    """Return the entry points of aad.problems, aad.components or aad.tuners, in a fixed order."""
+    points = entry_points(group=f"aad.{group}")
+    return {point.name: point for point in sorted(points, key=lambda p: (not p.module.startswith("aad."), p.name))}
+
+
+@contextlib.contextmanager
+def _importing(origin: str, folder: Path | None = None) -> Iterator[None]:
+    try:
+        yield
+    except SyntaxError as error:
+        raise InputError(f"{error.filename}, line {error.lineno}: the plugin has a syntax error: {error.msg}") from None
+    except (Exception, SystemExit) as error:
+        if isinstance(error, InputError) and ", line " in str(error):
+            raise
+        frames = traceback.extract_tb(error.__traceback__)
+        own = [frame for frame in frames if folder and Path(frame.filename).parent == folder] or frames
+        cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        place = f"{own[-1].filename}, line {own[-1].lineno}"
+        raise InputError(f"{place}: the plugin {origin} failed to import: {cause}") from None
+
+
+def load_entry_point(point: EntryPoint) -> None:
+    with _importing(f"{point.name!r} ({point.value})"):
+        point.load()
+
+
+@functools.cache
+def load_components() -> None:
+    importlib.import_module("aad.operators")
+    for point in installed("components").values():
+        load_entry_point(point)
+
+
+def _digest(module_names: Sequence[str]) -> str:
+    files = [Path(file) for name in module_names if (file := getattr(sys.modules.get(name), "__file__", None))]
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files if file.exists())).hexdigest()
+
+
+def _forget(module_names: Sequence[str]) -> None:
+    REGISTRY[:] = [entry for entry in REGISTRY if entry.function.__module__ not in module_names]
+    for name in [name for name, kind in PROBLEMS.items() if kind.__module__ in module_names]:
+        del PROBLEMS[name]
+    for name in module_names:
+        sys.modules.pop(name, None)
+        LOCAL_MODULES.pop(name, None)
+
+
+def load_plugin(path: str | Path, module_name: str | None = None) -> ModuleType:
+    """Import a Python file or package by path, so that it registers what it defines; again if it was edited."""
+    root = Path(path).resolve()
+    file = root / "__init__.py" if root.is_dir() else root
+    if not file.is_file() or file.suffix != ".py":
+        raise InputError(f"{path}: no such plugin; expected a .py file or a folder with __init__.py")
+    if file in _loaded_from:
+        digest, module, names = _loaded_from[file]
+        if digest == _digest(names):
+            return module
+        _forget(names)
+    for module in list(sys.modules.values()):
+        if vars(module).get("__file__") == str(file) if isinstance(module, ModuleType) else False:
+            return module
+    name = module_name or "aad_plugin_" + re.sub(r"\W", "_", root.stem)
+    while module_name is None and name in sys.modules:
+        name += "_"
+    spec = importlib.util.spec_from_file_location(name, file)
+    if spec is None:
+        raise InputError(f"{path}: Python cannot import this file")
+    before, writes_bytecode = set(sys.modules), sys.dont_write_bytecode
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
+    # Bytecode is matched to its source by the second, which a quick edit would slip past.
+    sys.dont_write_bytecode = True
+    sys.path.append(str(root.parent))
+    try:
+        with _importing(str(path), file.parent):
+            exec(compile(file.read_bytes(), str(file), "exec"), vars(module))
+    except InputError:
+        _forget([name])
+        raise
+    finally:
+        sys.path.remove(str(root.parent))
+        sys.dont_write_bytecode = writes_bytecode
+    names = [new for new in sorted(set(sys.modules) - before) if _belongs(new, name, root.parent)]
+    LOCAL_MODULES.update({new: sys.modules[new] for new in names})
+    _loaded_from[file] = _digest(names), module, names
+    return module
+
+
+def _belongs(module_name: str, plugin_name: str, folder: Path) -> bool:
+    """Tell the plugin's own modules, and the helpers beside it, from the libraries that it imports."""
+    if module_name == plugin_name or module_name.startswith(plugin_name + "."):
+        return True
+    top = module_name.partition(".")[0]
+    file = Path(getattr(sys.modules[module_name], "__file__", None) or "/")
+    return top != "aad" and (file == folder / f"{top}.py" or file.is_relative_to(folder / top))
+
+
+def _problem_class(reference: str) -> type[Problem]:
+    path, points = Path(reference), installed("problems")
+    name = path.name if path.parent.name == "problems" or reference == path.name else None
+    is_plugin = path.suffix == ".py" or (path / "__init__.py").is_file()
+    if name in points and (reference == name or not is_plugin):
+        load_entry_point(points[name])
+    elif name in points:  # A checkout's own copy of an installed problem takes its place.
+        spec = importlib.util.find_spec(points[name].module)
+        if spec and spec.origin and Path(spec.origin).resolve().parent == path.resolve():
+            load_entry_point(points[name])
+        else:
+            load_plugin(path, None if points[name].module in sys.modules else points[name].module)
+    elif reference not in PROBLEMS:
+        if not is_plugin:
+            raise InputError(unknown("problem", name or reference, sorted({*points, *PROBLEMS})))
+        module = load_plugin(path).__name__
+        defined = [kind for kind in PROBLEMS.values() if (kind.__module__ + ".").startswith(module + ".")]
+        if len(defined) != 1:
+            raise InputError(f"{path}: expected one subclass of aad.Problem with a `name`, found {len(defined)}")
+        return defined[0]
+    if (name or reference) not in PROBLEMS:
+        raise InputError(f"{reference}: the plugin defines no problem of that name")
+    return PROBLEMS[name or reference]
+
+
+def load_problem(
+    reference: str | Path | Problem, plugins: Sequence[str | Path] = (), options: Mapping[str, str] | None = None
+) -> Problem:
+    """Return a problem by its registered name or its plugin's path, after loading further plugins."""
+    load_components()
+    if not isinstance(reference, Problem) and (Path(reference).name in installed("problems") or not plugins):
+        _problem_class(str(reference))  # First, so that a clash is laid at the user's plugin's door.
+    for plugin in plugins:
+        load_plugin(plugin)
+    if isinstance(reference, Problem):
+        return reference
+    kind = _problem_class(str(reference))
+    if inspect.isabstract(kind):
+        missing = ", ".join(sorted(kind.__abstractmethods__))
+        raise InputError(f"{reference}: the problem {kind.name!r} lacks the methods: {missing}")
+    problem = kind(options)
+    if not getattr(problem, "objectives", None):
+        raise InputError(f"{reference}: the problem {kind.name!r} must name its `objectives`")
+    return problem
+
+
+def _check_stray(entry: Component, problem: Problem) -> None:
+    """Refuse a component that no problem at all can use, as it would otherwise vanish in silence."""
+    known = {*installed("problems"), *PROBLEMS}
+    if entry.problem is not None:
+        if entry.problem not in known:
+            raise InputError(f"{entry.place}: {entry}: {unknown('problem', entry.problem, sorted(known))}")
+    elif entry.slot_name not in slots_of(problem) and not entry.slot_name.startswith("order_"):
+        if not any(entry.slot_name in slots_of(_problem_class(name)) for name in sorted(known)):
+            raise InputError(f"{entry.place}: {unknown('slot', entry.slot_name, slots_of(problem))}")
+
+
+def catalog_of(problem: Problem) -> Catalog:
+    """Return the problem with all that is registered for it now."""
+    load_components()
+    for entry in list(REGISTRY):
+        if entry.function.__module__ in LOCAL_MODULES or entry.function.__module__ == "__main__":
+            _check_stray(entry, problem)
+    # The problem's and the core's own come first, so that the order of loading cannot change a default.
+    ours = ("aad.operators", "aad.frameworks", type(problem).__module__.rpartition(".")[0] or "aad.")
+    return Catalog(problem, sorted(REGISTRY, key=lambda entry: _rank(entry.function.__module__, ours)))
+
+
+def _rank(module_name: str, prefixes: Sequence[str]) -> tuple[int, str]:
+    rank = next((rank for rank, prefix in enumerate(prefixes) if module_name.startswith(prefix)), len(prefixes))
+    return rank, module_name if rank == 1 else ""

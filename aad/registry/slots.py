@@ -1,0 +1,78 @@
+"""The slots: what each kind of component is for, and which arguments it may ask for by name."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+# Each argument is built from the addresses a, b and c that every compiled entry receives.
+_COMMON = {"search": "search", "instance": "load(search.instance, INSTANCE)", "rng": "load(search.rng, GENERATOR)"}
+_WHOLE = {"solution": "integers_at(a, search.solution_size)", "order": "integers_at(a, search.placed)"}
+_SCORES = {"scores": "reals_at(b, search.objective_count + 1)"}
+
+
+def _vector(address: str) -> str:
+    return f"reals_at({address}, search.objective_count)"
+
+
+def _family(length: str) -> dict[str, str]:
+    return {name: f"integers_at({at}, search.{length})" for name, at in zip(("first", "second", "child"), "abc")}
+
+
+@dataclass(frozen=True)
+class Slot:
+    """`needs` lists groups of arguments; a component takes at least one of each group."""
+
+    kind: str
+    purpose: str
+    own_arguments: Mapping[str, str]
+    needs: tuple[tuple[str, ...], ...]
+    returns_number: bool = False
+
+    @property
+    def arguments(self) -> dict[str, str]:
+        return {**self.own_arguments, **_COMMON}
+
+
+_EITHER = ("solution", "order")
+_CROSSOVER_NEEDS = (("first",), ("second",), ("child",))
+
+SLOTS = {
+    "framework": Slot("framework", "the search loop", {}, (("search",),)),
+    "decoder": Slot(
+        "decoder", "writes a solution's objectives", {**_WHOLE, "objectives": _vector("b")}, (_EITHER, ("objectives",))
+    ),
+    "aggregation": Slot(
+        "aggregation",
+        "turns objectives into one number",
+        {
+            "objectives": _vector("a"),
+            "weights": _vector("b"),
+            "low": _vector("address_of(search.low)"),
+            "high": _vector("address_of(search.high)"),
+        },
+        (("objectives",), ("weights",)),
+        returns_number=True,
+    ),
+    "move": Slot("move", "changes a solution a little", _WHOLE, (_EITHER,)),
+    "improver": Slot(
+        "improver", "searches around a solution", {**_WHOLE, **_SCORES}, (("search",), ("solution",), ("scores",))
+    ),
+    "perturbation": Slot("perturbation", "kicks a solution out of a local optimum", _WHOLE, (_EITHER,)),
+    "inserter": Slot(
+        "inserter", "finds an item's best place", {**_WHOLE, "placed": "b"}, (_EITHER, ("placed",)), returns_number=True
+    ),
+    "order_crossover": Slot("crossover", "breeds an order from two", _family("order_length"), _CROSSOVER_NEEDS),
+    "order_initializer": Slot("initializer", "builds a first order", _WHOLE, (_EITHER,)),
+}
+# A problem's own parts each bring two slots, such as split_initializer and split_crossover.
+PART_SLOTS = {
+    "initializer": Slot("initializer", "builds this part of a first solution", _WHOLE, (_EITHER,)),
+    "crossover": Slot("crossover", "breeds this part from two solutions", _family("solution_size"), _CROSSOVER_NEEDS),
+}
+ARCHIVER = Slot("archiver", "adds to the archive", {**_WHOLE, **_SCORES}, ())
+
+USABLE = ("initializer", "decoder", "aggregation", "crossover", "move", "improver", "perturbation", "inserter")
+
+
+def slot_named(name: str) -> Slot | None:
+    part, _, kind = name.rpartition("_")
+    return SLOTS.get(name) or (PART_SLOTS.get(kind) if part else None)

@@ -1,0 +1,1 @@
+"""The offline HTML report, built from a run store alone."""

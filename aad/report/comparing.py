@@ -1,0 +1,79 @@
+"""What a comparison of tuners has to say. The unit of every test is the tuning repeat."""
+
+from typing import Any
+
+import numpy as np
+
+from aad.analysis.run_data import RunData
+from aad.analysis.statistics import Contrast, contrasts, half_width, verdict, with_failures_as_worst
+from aad.report.content import Content, Section, Table
+from aad.report.shared import configurations_table, failures_section, plots, provenance_section
+
+
+def contrasts_table(tested: list[Contrast]) -> Table:
+    rows = [[each.better, each.worse, each.difference, each.half_width, each.effect, each.p] for each in tested]
+    return Table(["better", "worse", "difference", "+- (95%)", "effect size d", "p (Holm)"], rows)
+
+
+def _scores(data: RunData, ids: list[int]) -> dict[int, float]:
+    costs = with_failures_as_worst(np.array([[trial.cost for trial in data.tests_of(id)] for id in ids]))
+    return dict(zip(ids, costs.mean(axis=1).tolist()))
+
+
+def comparison_content(data: RunData) -> Content:
+    identity, title = data.facts["identity"], f"Comparing tuners on {data.facts['name']}"
+    tuners, results = identity["tuners"], data.facts.get("results", [])
+    repeats, closing = len(results) // len(tuners), [failures_section(data), provenance_section(data)]
+    state = "" if data.facts.get("finished") else f"Unfinished: {repeats} of {identity['repeats']} repeats are done. "
+    if repeats == 0:
+        return Content(title, state + "Add --resume to its command to go on.", closing)
+    results = results[: repeats * len(tuners)]
+    by_tuner: dict[str, list[dict[str, Any]]] = {name: [r for r in results if r["tuner"] == name] for name in tuners}
+    baselines = data.facts["baselines"]
+    score = _scores(data, list({*baselines.values(), *(id for result in results for id in result["path"])}))
+    paths = {name: np.array([[score[id] for id in r["path"]] for r in own]) for name, own in by_tuner.items()}
+    finals = {name: path[:, -1] for name, path in paths.items()}
+    tested, widths = contrasts(finals), {name: half_width(values) for name, values in finals.items()}
+    means = ("runs", "failed", "tuner_seconds", "target_seconds")
+    summary = Table(
+        ["tuner", "repeats", "mean test cost", "+- (95%)", "runs", "failed runs", "tuner seconds", "target seconds"],
+        [
+            [
+                name,
+                repeats,
+                float(finals[name].mean()),
+                widths[name],
+                *(float(np.mean([r[m] for r in own])) for m in means),
+            ]
+            for name, own in by_tuner.items()
+        ],
+    )
+    each_repeat = Table(
+        ["tuner", "repeat", "seed", "test cost", "runs", "failed runs", "tuner seconds", "target seconds"],
+        [[r["tuner"], r["repeat"], r["seed"], score[r["path"][-1]], *(r[m] for m in means)] for r in results],
+    )
+    best = {name: own[int(finals[name].argmin())]["path"][-1] for name, own in by_tuner.items()}
+    where = "instances that no tuner saw" if data.facts["unseen"] else "new seeds of instances that tuning used too"
+    against = "".join(f" '{label}' costs {score[id]:.5g}." for label, id in baselines.items())
+    budgets = [round(share * max(result["runs"] for result in results)) for share in data.facts["checkpoints"]]
+    sections = [
+        Section(
+            "Tuners",
+            f"Winners are scored on the same {where}. Runs and seconds are means for one repeat.{against}",
+            summary,
+            lambda: plots().intervals(finals, widths, "test cost: each repeat, and the mean with its 95% interval"),
+            in_terminal=True,
+        ),
+        Section("Paired t-tests", "Repeats are paired by their seed.", contrasts_table(tested), in_terminal=True),
+        Section(
+            "Best cost against budget",
+            "Each tuner's choice part-way through its budget, on the test; the band spans the repeats.",
+            draw=lambda: plots().curves(budgets, paths),
+        ),
+        Section("Fronts", "Each tuner's best winner.", draw=lambda: plots().fronts(data, {**best, **baselines})),
+        Section("Best winners", table=configurations_table(data, best)),
+        Section("Repeats", "Each has a folder; `aad report FOLDER` shows its race, sampling and elites.", each_repeat),
+        *closing,
+    ]
+    files = {"summary.csv": summary, "repeats.csv": each_repeat, "tests.csv": contrasts_table(tested)}
+    return Content(title, state + verdict(finals, tested, "repeat"), sections, files)

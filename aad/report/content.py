@@ -1,0 +1,37 @@
+"""What a study has to say, apart from how it is shown: the terminal, the page and the CSV files share this."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Table:
+    header: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+
+
+@dataclass(frozen=True)
+class Section:
+    """`draw` returns a matplotlib figure, or None if there is nothing to show yet. It is called only for the page."""
+
+    title: str
+    text: str = ""
+    table: Table | None = None
+    draw: Callable[[], Any] | None = None
+    in_terminal: bool = False
+
+
+@dataclass(frozen=True)
+class Content:
+    title: str
+    verdict: str
+    sections: Sequence[Section]
+    files: dict[str, Table] = field(default_factory=dict)
+
+
+def cell_text(value: Any) -> str:
+    if isinstance(value, float):
+        return "" if math.isnan(value) else f"{value:.5g}" if abs(value) < 1e5 else f"{value:.0f}"
+    return "" if value is None else str(value)

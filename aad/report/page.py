@@ -1,0 +1,54 @@
+"""report.html: one file that works offline, with the CSV files beside it."""
+
+import base64
+import io
+from importlib.resources import files
+from pathlib import Path
+
+import jinja2
+
+from aad import drawing
+from aad.analysis.run_data import RunData
+from aad.errors import InputError
+from aad.files.writing import write_csv, write_text
+from aad.report.content import Content, Section, cell_text
+from aad.report.shared import trials_table
+
+MOST_ROWS = 500
+
+
+def content_of(data: RunData) -> Content:
+    kind = data.facts.get("identity", {}).get("kind")
+    if kind == "tune":
+        from aad.report.tuning import tuning_content
+
+        return tuning_content(data)
+    if kind == "compare":
+        from aad.report.comparing import comparison_content
+
+        return comparison_content(data)
+    if kind == "benchmark":
+        from aad.report.benchmarking import benchmark_content
+
+        return benchmark_content(data)
+    raise InputError("the run stopped before it had stored anything; add --resume to its command")
+
+
+def _picture(section: Section) -> str | None:
+    """Return the section's figure as a data address. Inside an <img>, an SVG can neither run nor fetch anything."""
+    if section.draw is None or (figure := section.draw()) is None:
+        return None
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
+    return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()
+
+
+def write_report(data: RunData, folder: Path) -> None:
+    content = content_of(data)
+    for name, table in {**content.files, "trials.csv": trials_table(data)}.items():
+        write_csv(folder / name, [table.header, *([None if c != c else c for c in row] for row in table.rows)])
+    with drawing.style():
+        pictures = [_picture(section) for section in content.sections]
+    shown = [(s, picture) for s, picture in zip(content.sections, pictures) if picture or s.table or not s.draw]
+    template = jinja2.Template(files("aad.report").joinpath("report.html").read_text(encoding="utf-8"), autoescape=True)
+    write_text(folder / "report.html", template.render(content=content, shown=shown, text=cell_text, most=MOST_ROWS))

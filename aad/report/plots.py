@@ -1,0 +1,155 @@
+"""The report's figures. Each function returns None where there is nothing to draw."""
+
+import itertools
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from aad.analysis.run_data import RunData
+from aad.drawing import COLOURS, shortened
+from aad.types import Array
+
+WIDTH = 9.0
+MOST_LABELS = 12
+MOST_POINTS = 1500
+
+
+def _panels(count: int, height: float, columns: int = 3) -> tuple[Figure, list[Any]]:
+    columns = min(count, columns)
+    rows = -(-count // columns)
+    figure = Figure(figsize=(WIDTH, height * rows), layout="constrained")
+    return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
+
+
+def progress(data: RunData) -> Figure | None:
+    points = [(spent, data.estimates.get(note["configurations"][0], np.nan)) for spent, note in data.notes["best"]]
+    points = [point for point in points if np.isfinite(point[1])]
+    if not points:
+        return None
+    figure, (axes,) = _panels(1, 2.8)
+    axes.step(*zip(*points, (data.runs, points[-1][1])), where="post", color=COLOURS[0])
+    axes.set(xlabel="target runs", ylabel="estimated cost of the best", xlim=(0, max(1, data.runs)))
+    return figure
+
+
+def race(data: RunData) -> Figure | None:
+    """A row for each configuration and a column for each pair; large runs are thinned evenly."""
+    if not data.counted:
+        return None
+    rows = {id: row for row, id in enumerate(dict.fromkeys(trial.configuration for trial in data.counted), 1)}
+    columns = {pair: column for column, pair in enumerate(dict.fromkeys(t[2:4] for t in data.counted), 1)}
+    shape = min(len(columns), 300), min(len(rows), 900)
+    grid, costs = np.full(shape, np.nan), np.array([trial.cost for trial in data.counted])
+    at = np.array([(columns[trial[2:4]] - 1, rows[trial.configuration] - 1) for trial in data.counted])
+    order = np.lexsort((costs, at[:, 0]))
+    sizes = np.bincount(at[:, 0])
+    places = (np.arange(len(order)) - (np.cumsum(sizes) - sizes)[at[order, 0]]) / np.maximum(sizes - 1, 1)[at[order, 0]]
+    grid[at[order, 0] * shape[0] // len(columns), at[order, 1] * shape[1] // len(rows)] = places
+    figure, (axes,) = _panels(1, 3.6)
+    extent = (0.5, len(rows) + 0.5, 0.5, len(columns) + 0.5)
+    image = axes.imshow(grid, origin="lower", aspect="auto", extent=extent, interpolation="none", vmin=0, vmax=1)
+    figure.colorbar(image, ticks=[0, 1], label="rank on the pair").set_ticklabels(["best", "worst"])
+    dropped = {
+        (rows[id], columns[pair])
+        for _, step in data.notes["step"]
+        for id in step["dropped"]
+        if id in rows and (pair := (step["instances"][-1], step["seeds"][-1])) in columns
+    }
+    if 0 < len(dropped) <= MOST_POINTS:
+        axes.plot(*zip(*sorted(dropped)), "x", color=COLOURS[1], markersize=3, label="dropped here")
+    if data.elite_ids and data.elite_ids[0] in rows:
+        axes.plot(rows[data.elite_ids[0]], len(columns) + 0.5, "v", color="black", clip_on=False, label="best")
+        axes.legend(loc="lower left", bbox_to_anchor=(0, 1.02), ncols=2, borderaxespad=0)
+    axes.set(xlabel="configuration, in the order tried", ylabel="(instance, seed) pair")
+    axes.locator_params(integer=True)
+    return figure
+
+
+def sampling(data: RunData, names: Sequence[str]) -> Figure | None:
+    first_runs: dict[int, int] = {}
+    for trial in data.counted:
+        first_runs.setdefault(trial.configuration, trial.number or 0)
+    if not names or not first_runs:
+        return None
+    ids = list(first_runs)[:: len(first_runs) // MOST_POINTS + 1]
+    figure, panels = _panels(len(names), 2.2)
+    for axes, name in zip(panels, names):
+        outline, best = data.facts["domains"][name], data.elites[0].get(name) if data.elites else None
+        points = [(first_runs[id], data.configurations[id][name]) for id in ids if name in data.configurations[id]]
+        if "values" in outline:
+            values = outline["values"]
+            points = [(spent, values.index(value)) for spent, value in points]
+            best = None if best is None else values.index(best)
+            shown = range(len(values)) if len(values) <= MOST_LABELS else [best] if best is not None else []
+            axes.set_yticks(list(shown), [shortened(values[index], 18) for index in shown])
+            axes.set_ylim(-0.5, len(values) - 0.5)
+        elif outline["log"]:
+            points, best = [(spent, np.log10(value)) for spent, value in points], best and np.log10(best)
+            axes.yaxis.set_major_formatter(lambda power, _: f"{10**power:.3g}")
+        if points:
+            axes.plot(*zip(*points), ".", color=COLOURS[0], alpha=0.45, markersize=4)
+        if best is not None:
+            axes.axhline(best, color=COLOURS[1], linewidth=1)
+        axes.set(title=shortened(name, 36), xlabel="target runs")
+        axes.locator_params(axis="x", nbins=3)
+    return figure
+
+
+def bars(values: Mapping[str, float], label: str) -> Figure | None:
+    if not values:
+        return None
+    figure, (axes,) = _panels(1, 0.7 + 0.26 * len(values))
+    axes.barh(range(len(values)), list(values.values()), color=COLOURS[0])
+    axes.set_yticks(range(len(values)), [shortened(name, 56) for name in values])
+    axes.set(xlabel=label, ylim=(len(values) - 0.4, -0.6))
+    return figure
+
+
+def intervals(samples: Mapping[str, Array], half_widths: Mapping[str, float], label: str) -> Figure | None:
+    if not samples:
+        return None
+    figure, (axes,) = _panels(1, 0.9 + 0.42 * len(samples))
+    for row, ((name, values), colour) in enumerate(zip(samples.items(), itertools.cycle(COLOURS))):
+        axes.plot(values, np.full(len(values), row + 0.2), "|", color=colour, alpha=0.7)
+        axes.errorbar(values.mean(), row, xerr=np.nan_to_num(half_widths[name]), fmt="o", color=colour, capsize=4)
+    axes.set_yticks(range(len(samples)), [shortened(name) for name in samples])
+    axes.set(xlabel=label, ylim=(len(samples) - 0.4, -0.6))
+    return figure
+
+
+def curves(budgets: Sequence[float], samples: Mapping[str, Array]) -> Figure | None:
+    """`samples` has a row for each repeat and a column for each budget."""
+    if not samples:
+        return None
+    figure, (axes,) = _panels(1, 3.2)
+    for (name, values), colour in zip(samples.items(), itertools.cycle(COLOURS)):
+        axes.plot(budgets, values.mean(axis=0), "o-", color=colour, label=shortened(name))
+        axes.fill_between(budgets, values.min(axis=0), values.max(axis=0), color=colour, alpha=0.12, linewidth=0)
+    axes.set(xlabel="target runs", ylabel="mean test cost", xticks=budgets)
+    axes.legend()
+    return figure
+
+
+def fronts(data: RunData, contenders: Mapping[str, int], as_attainment: bool = False) -> Figure | None:
+    """Draw the first two objectives on a few test instances: each contender's first run, or its attainment."""
+    from aad.analysis.indicators import attainment
+
+    names, objectives = data.facts["instances"]["test"], data.facts["objectives"]
+    ready = [index for index in range(len(names)) if all(data.fronts(id, index) for id in contenders.values())]
+    if len(objectives) < 2 or not ready or not contenders:
+        return None
+    shown = ready[:: -(-len(ready) // 6)]
+    figure, panels = _panels(len(shown), 2.7)
+    for axes, instance in zip(panels, shown):
+        for (label, id), colour in zip(contenders.items(), itertools.cycle(COLOURS)):
+            runs = [front[:, :2] for front in data.fronts(id, instance)]
+            line = attainment(runs, 50) if as_attainment else runs[0]
+            axes.step(*line.T, ".-", where="post", color=colour, markersize=4, linewidth=1, label=shortened(label))
+            for percent in (0, 100) if as_attainment else ():
+                axes.step(*attainment(runs, percent).T, where="post", color=colour, linewidth=0.7, alpha=0.35)
+        axes.set(title=shortened(names[instance]), xlabel=objectives[0], ylabel=objectives[1])
+        axes.locator_params(nbins=4)
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=min(len(contenders), 6))
+    return figure

@@ -1,0 +1,1 @@
+"""irace's files: parameters, scenarios, configurations and target runners."""

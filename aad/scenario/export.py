@@ -1,0 +1,57 @@
+"""A problem's space as a scenario that R irace, 3.5 or 4.x, can run."""
+
+import math
+import shlex
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from aad.errors import InputError
+from aad.files.writing import make_folder, write_text
+from aad.problem import Problem
+from aad.scenario.parameters import DEFAULT_DIGITS
+from aad.scenario.program import spell
+from aad.space.domains import Discrete, Integer, Ordinal, Parameter
+from aad.space.expressions import as_text, render
+from aad.space.space import Space
+from aad.tuning.targets import Instance
+
+_SCENARIO = """parameterFile = "./parameters.txt"
+targetRunner = "./target-runner"
+trainInstancesDir = "./instances"
+maxExperiments = {budget}
+"""
+
+
+def _line(parameter: Parameter) -> str:
+    domain = parameter.domain
+    if isinstance(domain, Discrete) or domain.fixed:
+        kind = "o" if isinstance(domain, Ordinal) and not domain.fixed else "c"
+        items = [f'"{as_text(value)}"' for value in getattr(domain, "values", [domain.default])]
+    else:
+        kind, grid = ("i" if isinstance(domain, Integer) else "r") + ",log" * domain.log, 10**DEFAULT_DIGITS
+        # The two versions set digits in different files, so bounds move inwards to the default grid.
+        low, high = math.ceil(round(domain.low * grid, 6)) / grid, math.floor(round(domain.high * grid, 6)) / grid
+        if low >= high:
+            raise InputError(f"{parameter.name}: its range is too narrow for irace's {DEFAULT_DIGITS} digits")
+        items = [spell(low), spell(high)]
+    condition = f" | {render(parameter.condition)}" if parameter.condition else ""
+    return f'{parameter.name} "{parameter.name}=" {kind} ({", ".join(items)}){condition}\n'
+
+
+def export_scenario(
+    problem: Problem, space: Space, instances: Sequence[Instance], arguments: Sequence[str], budget: int, folder: Path
+) -> None:
+    """The versions disagree on where forbidden rules go, so the runner answers those with Inf, which both obey."""
+    parameters = "".join(map(_line, space.parameters.values()))
+    for name in ("parameters.txt", "scenario.txt", "target-runner", "instances"):
+        if (folder / name).exists():
+            raise InputError(f"{folder / name}: exists already; choose another folder")
+    make_folder(folder / "instances")
+    for number, instance in enumerate(instances, 1):
+        problem.write(instance.content, folder / "instances" / f"{number:03d}{problem.suffixes[0]}")
+    write_text(folder / "parameters.txt", parameters)
+    write_text(folder / "scenario.txt", _SCENARIO.format(budget=budget))
+    command = shlex.join([sys.executable, "-P", "-m", "aad", "trial", *arguments])
+    write_text(folder / "target-runner", f'#!/bin/sh\nexec {command} -- "$@"\n')
+    (folder / "target-runner").chmod(0o755)

@@ -1,0 +1,127 @@
+"""An outside program as a target, called as irace calls a target runner, but without a shell."""
+
+import errno
+import math
+import re
+import shlex
+import subprocess
+import tempfile
+import threading
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from aad.execution.processes import end_group, release_group, start_group
+from aad.space.space import Configuration
+from aad.tuning.targets import Job, Outcome, Target
+
+PLACEHOLDER = re.compile(r"\{(\w+)\}")
+PLACEHOLDERS = ("targetRunner", "configurationID", "instanceID", "seed", "instance", "bound", "targetRunnerArgs")
+DEFAULT_COMMAND_LINE = "{configurationID} {instanceID} {seed} {instance} {bound} {targetRunnerArgs}"
+SHOWN_OUTPUT = 2000
+
+_NUMBER = re.compile(r"[-+]?(?:inf(?:inity)?|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?)", re.IGNORECASE)
+
+
+def split_words(text: str) -> list[str]:
+    """Split at spaces and honour quotes, as a shell does, but expand nothing and keep backslashes."""
+    if "'" not in text and '"' not in text:
+        return text.split()
+    lexer = shlex.shlex(text, posix=True)
+    lexer.whitespace_split, lexer.commenters, lexer.escape = True, "", ""
+    try:
+        return list(lexer)
+    except ValueError:  # A lone apostrophe.
+        return text.split()
+
+
+def spell(value: Any) -> str:
+    """Write a value as irace does: never with an exponent."""
+    return f"{Decimal(f'{value:.15g}'):f}" if isinstance(value, float) else str(value)
+
+
+def parameter_text(configuration: Configuration, switches: Mapping[str, str]) -> str:
+    return " ".join(switch + spell(configuration[name]) for name, switch in switches.items() if name in configuration)
+
+
+@dataclass(frozen=True)
+class ProgramTarget(Target):
+    """`template` is the whole command, a word each, with irace's placeholders. An instance is a list of words."""
+
+    runner: Path
+    template: Sequence[str]
+    switches: Mapping[str, str]
+    folder: Path
+    timeout: float | None = None
+    retries: int = 0
+    needs_time: bool = False
+    bound: float | None = None
+    bound_penalty: float = 1.0
+
+    runs_in_child = False
+
+    def command(self, job: Job) -> list[str]:
+        values = {
+            "targetRunner": [str(self.runner)],
+            "configurationID": [job.configuration_label],
+            "instanceID": [job.instance_label],
+            "seed": [str(job.seed)],
+            "instance": list(job.instance),
+            "bound": [] if self.bound is None else [spell(self.bound)],
+            "targetRunnerArgs": split_words(parameter_text(job.configuration, self.switches)),
+        }
+        # No argument can hold a NUL, so it safely stands for the gaps between words.
+        filled = (PLACEHOLDER.sub(lambda match: "\0".join(values[match[1]]), word) for word in self.template)
+        return [word for joined in filled if joined for word in joined.split("\0")]
+
+    def _execute(self, command: list[str]) -> tuple[str, str | None]:
+        """Return the program's output, and what went wrong."""
+        with tempfile.TemporaryFile() as output:  # Unlike a pipe, a file is not kept open by a stray grandchild.
+            streams = {"cwd": self.folder, "stdin": subprocess.DEVNULL, "stdout": output, "stderr": subprocess.STDOUT}
+            try:
+                process = start_group(command, **streams)
+            except OSError as error:
+                if error.errno == errno.ENOEXEC:  # A script without a #! line, which irace's shell would run itself.
+                    return self._execute(["/bin/sh", *command])
+                return "", f"it could not start: {error}"
+            timer = threading.Timer(min(self.timeout or 0, threading.TIMEOUT_MAX), end_group, [process])
+            timer.daemon, started = True, time.monotonic()
+            if self.timeout:
+                timer.start()
+            status = process.wait()
+            timer.cancel()
+            release_group(process)
+            output.seek(max(0, output.tell() - SHOWN_OUTPUT))
+            text = output.read(SHOWN_OUTPUT).decode(errors="replace")
+        if status and self.timeout and time.monotonic() - started >= self.timeout:
+            return text, f"it ran past the time-out of {self.timeout:g} s"
+        return text, f"it ended with status {status}" if status else None
+
+    def _fault_in(self, words: list[str]) -> str | None:
+        if not 1 <= len(words) <= 2 or not all(map(_NUMBER.fullmatch, words)):
+            return "its output must be only the cost, or the cost and the time"
+        if self.needs_time and (len(words) < 2 or not 0 <= float(words[1]) < math.inf):
+            return "with maxTime, its output must be the cost and then the time"
+        return None
+
+    def run(self, job: Job) -> Outcome:
+        command, started = self.command(job), time.perf_counter()
+        for _ in range(self.retries + 1):
+            output, fault = self._execute(command)
+            if not (fault := fault or self._fault_in(words := output.split())):
+                cost, seconds = float(words[0]), float(words[1]) if self.needs_time else time.perf_counter() - started
+                if self.bound and self.bound_penalty > 1 and self.bound <= cost < math.inf:
+                    cost = self.bound * self.bound_penalty
+                return Outcome(math.inf if math.isinf(cost) else cost, seconds)
+        tries = f" in each of {self.retries + 1} tries" if self.retries else ""
+        cause = f"the runner failed{tries}: {fault}\ncommand: {shlex.join(command)}\nin: {self.folder}"
+        return Outcome.failed(f"{cause}\noutput: {output.strip() or '(none)'}", time.perf_counter() - started)
+
+    def time_limit(self, job: Job) -> None:
+        """The program is timed where it runs."""
+
+    def describe(self) -> dict[str, Any]:
+        return {"command line": " ".join(self.template), "switches": dict(self.switches), "bound": self.bound}

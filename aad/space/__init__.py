@@ -1,0 +1,1 @@
+"""Parameter spaces: domains, conditions, forbidden rules, and their exchange with ConfigSpace."""

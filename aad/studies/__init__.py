@@ -1,0 +1,1 @@
+"""The long jobs behind the commands: tune, compare, benchmark and ablate."""

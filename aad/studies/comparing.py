@@ -1,0 +1,77 @@
+"""Comparing tuners: the same budget and instances, several repeats, and one shared test."""
+
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from aad.analysis.run_data import RunData
+from aad.files.writing import write_json
+from aad.progress import duration
+from aad.studies.records import open_study
+from aad.studies.subject import Subject
+from aad.studies.tuning import finish, plan_identity, run_tests, tuning_identity
+from aad.tuning.driver import Driver, Plan
+from aad.tuning.runner import Runner, Workforce
+from aad.tuning.store import FILE_NAME
+
+CHECKPOINTS = (0.25, 0.5, 1.0)
+
+
+def comparison_identity(subject: Subject, plan: Plan, tuners: Sequence[str], repeats: int) -> dict[str, Any]:
+    return {"kind": "compare", "tuners": list(tuners), "repeats": repeats, **plan_identity(plan), **subject.identity()}
+
+
+def _tune_once(subject: Subject, plan: Plan, workforce: Workforce, folder: Path, title: str) -> RunData:
+    """Each repeat is a run of its own, which `aad report` can show."""
+    with open_study(folder, (folder / FILE_NAME).exists(), subject, tuning_identity(subject, plan), {}) as store:
+        if not store.fact("finished"):
+            elites = Driver(Runner(workforce, store, subject.instances), plan).tune(title)
+            write_json(folder / "best.json", elites[0])
+            store.set_facts(finished=True)
+        return RunData(store)
+
+
+def _best_at(data: RunData, share: float) -> int:
+    """Return the configuration that the tuner would have chosen after a share of its runs."""
+    known = [note["configurations"][0] for spent, note in data.notes["best"] if spent <= share * data.runs]
+    return int(known[-1] if known else data.notes["best"][0][1]["configurations"][0])
+
+
+def run_comparison(
+    subject: Subject,
+    plan: Plan,
+    tuners: Sequence[str],
+    repeats: int,
+    workforce: Workforce,
+    folder: Path,
+    resume: bool,
+    facts: Mapping[str, Any],
+) -> RunData:
+    with open_study(folder, resume, subject, comparison_identity(subject, plan, tuners, repeats), facts) as store:
+        workforce.prepare(subject.space, list(subject.baselines.values()), subject.training[0])
+        runner, results, started = Runner(workforce, store, subject.instances), [], time.monotonic()
+        for repeat in range(repeats):
+            for tuner in tuners:
+                own = replace(plan, tuner=tuner, seed=plan.seed + repeat)
+                title = f"{tuner}, repeat {repeat + 1} of {repeats}"
+                data = _tune_once(subject, own, workforce, folder / f"{tuner}-{repeat + 1}", title)
+                path = [data.configurations[_best_at(data, share)] for share in CHECKPOINTS]
+                run_tests(runner, subject, [*path, *subject.baselines.values()], plan.seed)
+                results.append({
+                    "tuner": tuner,
+                    "repeat": repeat + 1,
+                    "seed": own.seed,
+                    "path": [store.id_of(configuration) for configuration in path],
+                    "runs": data.runs,
+                    "failed": sum(bool(trial.failure) for trial in data.counted),
+                    "tuner_seconds": data.facts["tuner_seconds"],
+                    "target_seconds": data.target_seconds,
+                })  # fmt: skip
+                store.set_facts(results=results, checkpoints=CHECKPOINTS)
+            if repeat + 1 < repeats and not resume:
+                left = (time.monotonic() - started) / (repeat + 1) * (repeats - repeat - 1)
+                workforce.progress.say(f"Repeat {repeat + 1} of {repeats} is done; about {duration(left)} to go.")
+        store.set_facts(finished=True)
+        return finish(RunData(store), folder)

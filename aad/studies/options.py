@@ -1,0 +1,88 @@
+"""The options of a study, as the user gave them. They are stored, so that a run resumes without repeating them."""
+
+import shlex
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field, fields, replace
+from pathlib import Path
+from typing import Any
+
+from aad.errors import InputError
+
+_PATHS = ("scenario", "parameter_file", "forbidden_file", "instances", "test_instances")
+_MAY_BE_PATHS = ("problem", "space", "plugin", "start", "configs")
+_OF_THE_MACHINE = ("workers", "scheduler", "run_ahead")
+
+
+def assignments(items: Sequence[str], flag: str) -> dict[str, str]:
+    for item in items:
+        if "=" not in item:
+            raise InputError(f"{flag} {item}: expected NAME=VALUE")
+    return {name.strip(): value.strip() for name, _, value in (item.partition("=") for item in items)}
+
+
+@dataclass(frozen=True)
+class Options:
+    """Each field is the flag of the same name; None or an empty list means that it was not given."""
+
+    problem: str | None = None
+    scenario: str | None = None
+    parameter_file: str | None = None
+    forbidden_file: str | None = None
+    plugin: list[str] = field(default_factory=list)
+    option: list[str] = field(default_factory=list)
+    space: str | None = None
+    start: list[str] = field(default_factory=list)
+    tuner: str | None = None
+    tuners: str | None = None
+    setting: list[str] = field(default_factory=list)
+    configs: list[str] = field(default_factory=list)
+    budget: int | None = None
+    repeats: int | None = None
+    evals: int | None = None
+    time_factor: float | None = None
+    timeout: float | None = None
+    instances: str | None = None
+    test_instances: str | None = None
+    set: str | None = None
+    count: int | None = None
+    test_count: int | None = None
+    runs: int | None = None
+    encoding: str | None = None
+    seed: int | None = None
+    workers: int | None = None
+    scheduler: str | None = None
+    run_ahead: bool | None = None
+
+    def given(self) -> dict[str, Any]:
+        return {name: value for name, value in asdict(self).items() if value not in (None, [])}
+
+    def stored(self) -> dict[str, Any]:
+        """Return the options with absolute paths, so that they work from any folder."""
+
+        def absolute(name: str, value: Any) -> Any:
+            if isinstance(value, list):
+                return [absolute(name, item) for item in value]
+            is_path = name in _MAY_BE_PATHS and ("." in value or "/" in value) and Path(value).exists()
+            return str(Path(value).absolute()) if is_path or name in _PATHS else value
+
+        return {name: absolute(name, value) for name, value in self.given().items() if name not in _OF_THE_MACHINE}
+
+    def over(self, stored: dict[str, Any]) -> "Options":
+        """Fill what was not given from a stored run's options."""
+        known = {each.name for each in fields(self)}
+        if self.evals or self.time_factor:
+            known -= {"evals", "time_factor"}
+        return replace(Options(**{name: value for name, value in stored.items() if name in known}), **self.given())
+
+    def command(self, name: str) -> str:
+        """Return the command that repeats the study."""
+        words = ["aad", name, *([self.problem] if self.problem else [])]
+        for option, value in self.given().items():
+            flag = "--" + option.replace("_", "-")
+            if option == "configs":
+                words += [flag, ",".join(value)]
+            elif option != "problem" and option not in _OF_THE_MACHINE:
+                words += [
+                    word for item in (value if isinstance(value, list) else [value]) for word in (flag, str(item))
+                ]
+        return shlex.join(words)

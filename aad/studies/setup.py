@@ -1,0 +1,143 @@
+"""From options to a subject and a plan, for a problem."""
+
+import glob
+import hashlib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from aad.algorithm import configuration_of, narrowed_space
+from aad.errors import InputError, unknown
+from aad.files.text import read_bytes
+from aad.problem import Problem
+from aad.progress import Progress
+from aad.registry.catalog import Catalog
+from aad.registry.plugins import catalog_of, load_problem
+from aad.space.space import Space
+from aad.studies.options import Options, assignments
+from aad.studies.subject import Subject
+from aad.tuning.algorithm_target import AlgorithmTarget
+from aad.tuning.driver import Plan
+from aad.tuning.targets import Instance
+
+DEFAULT_TIME_FACTOR = 0.5
+DEFAULT_TEST_COUNT = 12
+DEFAULT_TEST_RUNS = 2
+HOLD_OUT_FROM, HOLD_OUT_EVERY = 8, 4
+WRITTEN, TRAINING, TEST = range(3)  # Streams of generated instances, which never share one.
+
+_NOT_INSTANCES = (".", "~$", "readme", "license", "licence", "best_known")
+
+
+def load_catalog(options: Options) -> Catalog:
+    problem = load_problem(options.problem or "", options.plugin, assignments(options.option, "--option"))
+    return catalog_of(problem)
+
+
+def _instance(problem: Problem, name: str, content: Any, digest: bytes) -> Instance:
+    features = [float(value) for value in problem.features(content).values()]
+    return Instance(name, content, hashlib.sha256(digest).hexdigest()[:16], features)
+
+
+def read_instances(problem: Problem, source: str) -> list[Instance]:
+    """Read a folder with its subfolders, one file, or a pattern such as ``data/*.csv``."""
+    root = Path(source)
+    if root.is_dir():
+        found = [path for path in sorted(root.rglob("*")) if path.is_file() and path.suffix.lower() in problem.suffixes]
+        names = {path: path.relative_to(root) for path in found}
+        names = {p: n for p, n in names.items() if not any(part.lower().startswith(_NOT_INSTANCES) for part in n.parts)}
+    else:
+        names = {
+            Path(path): Path(Path(path).name) for path in ([source] if root.exists() else sorted(glob.glob(source)))
+        }
+    if not names:
+        what = (
+            f"no instance files ({', '.join(problem.suffixes)}) are in it"
+            if root.is_dir()
+            else "no such folder or file"
+        )
+        raise InputError(f"{source}: {what}")
+    return [_instance(problem, name.as_posix(), problem.read(p), read_bytes(p, 10**9)) for p, name in names.items()]
+
+
+def generate_instances(problem: Problem, set_name: str | None, count: int | None, *stream: int) -> list[Instance]:
+    set_name = set_name or problem.sets[0]
+    if set_name not in problem.sets:
+        raise InputError(f"--set: {unknown('instance set', set_name, problem.sets)}")
+    instances = []
+    for index in range(count or problem.set_size(set_name)):
+        content = problem.generate(np.random.default_rng([*stream, index]), set_name, index)
+        name = f"{getattr(content, 'name', set_name)}_{index + 1:03d}"
+        instances.append(_instance(problem, name, content, repr((set_name, stream, index)).encode()))
+    return instances
+
+
+def _training_and_test(problem: Problem, options: Options, progress: Progress) -> tuple[list[Instance], list[Instance]]:
+    if options.instances:
+        training = read_instances(problem, options.instances)
+    else:
+        training = generate_instances(problem, options.set, options.count, TRAINING)
+    if options.test_instances:
+        return training, read_instances(problem, options.test_instances)
+    if options.instances and len(training) >= HOLD_OUT_FROM:
+        # Shuffled, since files in name order often repeat a pattern of sizes.
+        held = set(np.random.default_rng(0).permutation(len(training))[::HOLD_OUT_EVERY].tolist())
+        progress.say(f"Keeping {len(held)} of {len(training)} instances for the test; --test-instances gives others.")
+        return [e for i, e in enumerate(training) if i not in held], [e for i, e in enumerate(training) if i in held]
+    if options.instances:
+        progress.say("Too few instances to keep some for the test, which uses generated ones; see --test-instances.")
+    return training, generate_instances(problem, options.set, options.test_count or DEFAULT_TEST_COUNT, TEST)
+
+
+def algorithm_target(catalog: Catalog, options: Options) -> AlgorithmTarget:
+    if options.evals and options.time_factor:
+        raise InputError("give either --evals or --time-factor, not both")
+    time_factor = None if options.evals else options.time_factor or DEFAULT_TIME_FACTOR
+    return AlgorithmTarget(catalog, options.evals, time_factor, options.timeout)
+
+
+def problem_study(options: Options, default_budget: int, progress: Progress) -> tuple[Subject, Plan]:
+    catalog = load_catalog(options)
+    problem, space = catalog.problem, narrowed_space(catalog, options.space or "full")
+    baseline = "paper" if "paper" in problem.configurations() else "default"
+    subject = Subject(
+        problem.name,
+        space,
+        algorithm_target(catalog, options),
+        *_training_and_test(problem, options, progress),
+        baselines={baseline: configuration_of(catalog, baseline)},
+        objectives=problem.objectives,
+        test_runs=options.runs or DEFAULT_TEST_RUNS,
+    )
+    initial = []
+    for choice in options.start:
+        configuration = configuration_of(catalog, choice)
+        try:
+            initial.append(space.complete({n: value for n, value in configuration.items() if n in space.parameters}))
+        except InputError as error:
+            raise InputError(f"--start {choice}: it lies outside the space: {error}") from None
+    return subject, Plan("ifrace", space, options.budget or default_budget, options.seed or 0, initial=initial)
+
+
+def _labels(choices: Sequence[str]) -> list[str]:
+    """Name configuration files as briefly as keeps them apart."""
+    short = [
+        Path(choice).stem if Path(choice).stem != "best" else Path(choice).absolute().parent.name for choice in choices
+    ]
+    if len(set(choices)) < len(choices):
+        raise InputError("--configs: a configuration is listed twice")
+    return [label if short.count(label) == 1 else choice for label, choice in zip(short, choices)]
+
+
+def benchmark_subject(options: Options, default_runs: int) -> Subject:
+    catalog = load_catalog(options)
+    problem, choices = catalog.problem, options.configs or list(catalog.problem.configurations())
+    configurations = {label: configuration_of(catalog, choice) for label, choice in zip(_labels(choices), choices)}
+    if source := options.instances or options.test_instances:
+        instances = read_instances(problem, source)
+    else:
+        instances = generate_instances(problem, options.set, options.count or DEFAULT_TEST_COUNT, TEST)
+    target, runs = algorithm_target(catalog, options), options.runs or default_runs
+    return Subject(problem.name, Space([]), target, [], instances, configurations, problem.objectives, runs)

@@ -1,0 +1,64 @@
+"""What a study works on, whether it comes from a problem, a scenario or a Python function."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from aad.space.space import Configuration, Space
+from aad.tuning.protocol import MAX_SEED, Trial
+from aad.tuning.targets import Instance, Target
+
+
+@dataclass(frozen=True)
+class Subject:
+    """`baselines` are the named configurations that winners are tested against."""
+
+    name: str
+    space: Space
+    target: Target
+    training: Sequence[Instance]
+    test: Sequence[Instance]
+    baselines: Mapping[str, Configuration] = field(default_factory=dict)
+    objectives: Sequence[str] = ()
+    test_runs: int = 1
+    test_elites: int = 1
+    test_iteration_elites: bool = False
+
+    @property
+    def instances(self) -> dict[str, Sequence[Instance]]:
+        return {"tune": self.training, "ablate": self.training, "test": self.test}
+
+    @property
+    def features(self) -> list[Sequence[float]]:
+        return [instance.features for instance in self.training]
+
+    @property
+    def test_is_unseen(self) -> bool:
+        return not {instance.digest for instance in self.training} & {instance.digest for instance in self.test}
+
+    def test_pairs(self, seed: int) -> list[tuple[int, int]]:
+        """Return the instances and seeds that all tested configurations share."""
+        rng = np.random.default_rng([seed, 1])
+        return [
+            (index, int(rng.integers(1, MAX_SEED))) for index in range(len(self.test)) for _ in range(self.test_runs)
+        ]
+
+    def test_trials(self, configurations: Sequence[Configuration], seed: int) -> list[Trial]:
+        # Pair by pair, so that a change in the machine's load meets all configurations alike.
+        return [Trial(configuration, *pair) for pair in self.test_pairs(seed) for configuration in configurations]
+
+    def identity(self) -> dict[str, Any]:
+        """Return what must stay the same for a run to resume."""
+        return {
+            **self.target.describe(),
+            "space": self.space.describe(),
+            "training instances": _listed(self.training),
+            "test instances": _listed(self.test),
+            "test runs": self.test_runs,
+        }
+
+
+def _listed(instances: Sequence[Instance]) -> dict[str, str]:
+    return {f"{number}. {instance.name}": instance.digest for number, instance in enumerate(instances, 1)}

@@ -1,0 +1,1 @@
+"""Starting points that `aad new` writes."""

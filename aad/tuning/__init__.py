@@ -1,0 +1,1 @@
+"""From a tuner's proposals to stored costs."""

@@ -1,0 +1,126 @@
+"""What a tuner is: a generator that yields batches of trials, is sent their costs, and returns its elites.
+
+It runs nothing and writes nothing, and the same costs must lead it to the same trials. That is what lets a run
+resume by replay, and give one result on any number of workers.
+"""
+
+from __future__ import annotations
+
+import typing
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from aad.errors import InputError, unknown
+from aad.space.space import Configuration, Space
+
+if TYPE_CHECKING:
+    from aad.types import Generator
+
+MAX_SEED = 2**31 - 1
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One run of the target. `instance` is an index into the training instances."""
+
+    configuration: Configuration
+    instance: int
+    seed: int
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Trials that may run at once. The tuner is sent their costs, in order; a failed trial costs inf.
+
+    Attributes
+    ----------
+    best
+        The configuration that the tuner would choose now.
+    upcoming
+        Trials that it is sure to ask for later. They may start now.
+    guesses
+        Trials that it will probably ask for. Workers that would be idle run them, if running ahead is on.
+    notes
+        Records for the report, as JSON objects with a ``kind``.
+    """
+
+    trials: Sequence[Trial]
+    best: Configuration | None = None
+    upcoming: Sequence[Trial] = ()
+    guesses: Iterable[Trial] = ()
+    notes: Sequence[Mapping[str, Any]] = ()
+
+
+@dataclass(frozen=True)
+class Task:
+    """What a tuner is given.
+
+    Attributes
+    ----------
+    features
+        For each training instance, the numbers that describe it; possibly none.
+    remaining
+        Returns how many more trials may be asked for. Under a time budget it is an estimate, and changes.
+    initial
+        Configurations to try first.
+    deterministic
+        Whether the target ignores its seed, so that a second run on an instance tells nothing.
+    settings
+        The tuner's own options.
+    """
+
+    space: Space
+    features: Sequence[Sequence[float]]
+    remaining: Callable[[], int]
+    rng: Generator
+    initial: Sequence[Configuration] = ()
+    deterministic: bool = False
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def instances(self) -> int:
+        return len(self.features)
+
+    def new_seed(self) -> int:
+        return int(self.rng.integers(1, MAX_SEED, endpoint=True))
+
+
+Proposals = typing.Generator[Batch, list[float], list[Configuration]]
+Tuner = Callable[[Task], Proposals]
+Function = TypeVar("Function", bound=Tuner)
+
+TUNERS: dict[str, Tuner] = {}
+TUNER_SETTINGS: dict[str, tuple[str, ...]] = {}
+
+
+def tuner(name: str, settings: Iterable[str] = ()) -> Callable[[Function], Function]:
+    """Register a generator function ``(task) -> elites`` as a tuner, with the names of its settings."""
+
+    def register(function: Function) -> Function:
+        if TUNERS.get(name, function).__module__ != function.__module__:
+            raise InputError(f"the tuner {name!r} is already registered by {TUNERS[name].__module__}")
+        TUNERS[name], TUNER_SETTINGS[name] = function, tuple(settings)
+        return function
+
+    return register
+
+
+def tuner_named(name: str) -> Tuner:
+    from aad.registry.plugins import installed, load_entry_point
+
+    if name in installed("tuners"):
+        load_entry_point(installed("tuners")[name])
+    if name not in TUNERS:
+        raise InputError(unknown("tuner", name, sorted({*TUNERS, *installed("tuners")})))
+    return TUNERS[name]
+
+
+def check_settings(names: Iterable[str], tuners: Sequence[str]) -> None:
+    """Refuse a setting that none of the tuners has."""
+    for name in tuners:
+        tuner_named(name)
+    known = [setting for name in tuners for setting in TUNER_SETTINGS[name]]
+    for name in names:
+        if name not in known:
+            raise InputError(f"{' and '.join(tuners)}: {unknown('setting', name, known)}")

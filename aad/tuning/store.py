@@ -1,0 +1,188 @@
+"""The run store: one SQLite file for each run, with every trial committed as it ends."""
+
+import json
+import sqlite3
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple, Self
+
+from filelock import FileLock, Timeout
+
+from aad.errors import InputError
+from aad.files.writing import make_folder
+from aad.space.space import Configuration, configuration_key
+from aad.tuning.targets import Outcome
+
+FORMAT_VERSION = 1
+FILE_NAME = "run.sqlite"
+
+_SCHEMA = f"""
+BEGIN;
+CREATE TABLE facts (name TEXT PRIMARY KEY, value TEXT NOT NULL);
+CREATE TABLE configurations (id INTEGER PRIMARY KEY, value TEXT UNIQUE NOT NULL);
+CREATE TABLE trials (
+    phase TEXT NOT NULL, configuration INTEGER NOT NULL, instance INTEGER NOT NULL, seed INTEGER NOT NULL,
+    cost REAL NOT NULL, seconds REAL NOT NULL, failure TEXT, detail TEXT, ended REAL NOT NULL,
+    number INTEGER,  -- The place in the budget; NULL for a trial that ran ahead and has not been asked for.
+    PRIMARY KEY (phase, configuration, instance, seed)
+);
+CREATE TABLE notes (id INTEGER PRIMARY KEY, spent INTEGER NOT NULL, value TEXT NOT NULL);
+PRAGMA user_version = {FORMAT_VERSION};
+COMMIT;
+"""
+
+
+class TrialKey(NamedTuple):
+    """The phase is ``tune`` or ``ablate`` on training instances, or ``test`` on test instances."""
+
+    phase: str
+    configuration: int
+    instance: int
+    seed: int
+
+
+class StoredTrial(NamedTuple):
+    phase: str
+    configuration: int
+    instance: int
+    seed: int
+    cost: float
+    seconds: float
+    failure: str | None
+    detail: str | None
+    ended: float
+    number: int | None
+
+
+class Store:
+    """Use `create`, `reopen` or `read`. Without a folder, the store lives in memory."""
+
+    def __init__(self, folder: Path | None, writable: bool) -> None:
+        self.folder = folder
+        self._lock = FileLock(folder / ".lock") if folder and writable else None
+        try:
+            if self._lock:
+                self._lock.acquire(timeout=0)
+        except Timeout:
+            raise InputError(f"{folder}: another process is working on this run") from None
+        except OSError as error:
+            raise InputError(f"{folder}: cannot write here: {error.strerror}") from None
+        try:
+            self._connect(writable)
+        except (sqlite3.Error, InputError) as error:
+            if self._lock:
+                self._lock.release()
+            cause = error if isinstance(error, InputError) else f"not a readable run store ({error})"
+            raise InputError(f"{(folder or Path()) / FILE_NAME}: {cause}") from None
+
+    def _connect(self, writable: bool) -> None:
+        self._database = database = sqlite3.connect(self.folder / FILE_NAME if self.folder else ":memory:", timeout=60)
+        version = database.execute("PRAGMA user_version").fetchone()[0]
+        if version > FORMAT_VERSION:
+            raise InputError(f"the run has format {version}, and this aad reads up to {FORMAT_VERSION}; upgrade aad")
+        if version == 0 and (not writable or database.execute("SELECT 1 FROM sqlite_master").fetchone()):
+            raise InputError("not a run store of aad")
+        if writable:
+            # A commit then costs no wait for the disk, and still survives the death of the process.
+            database.execute("PRAGMA journal_mode = WAL")
+            database.execute("PRAGMA synchronous = NORMAL")
+        if version == 0:
+            database.executescript(_SCHEMA)
+        self._ids = {value: id for id, value in database.execute("SELECT id, value FROM configurations")}
+
+    @staticmethod
+    def require_vacant(folder: Path) -> None:
+        make_folder(folder)
+        if any((folder / name).exists() for name in (FILE_NAME, "best.json", "report.html", "summary.csv")):
+            raise InputError(f"{folder}: holds a run already; go on with --resume, or choose another --out")
+
+    @classmethod
+    def create(cls, folder: Path | None) -> Self:
+        if folder:
+            cls.require_vacant(folder)
+        return cls(folder, writable=True)
+
+    @classmethod
+    def reopen(cls, folder: Path, writable: bool = True) -> Self:
+        if not (folder / FILE_NAME).is_file():
+            raise InputError(f"{folder}: holds no run ({FILE_NAME} is missing)")
+        return cls(folder, writable)
+
+    @classmethod
+    def read(cls, folder: Path) -> Self:
+        return cls.reopen(folder, writable=False)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._database.commit()
+        if self._lock:
+            try:  # At rest the run is one file, which opens from read-only media too.
+                self._database.execute("PRAGMA busy_timeout = 0")
+                self._database.execute("PRAGMA journal_mode = DELETE")
+            except sqlite3.OperationalError:
+                pass  # A report is reading it.
+        self._database.close()
+        if self._lock:
+            self._lock.release()
+
+    def fact(self, name: str, default: Any = None) -> Any:
+        row = self._database.execute("SELECT value FROM facts WHERE name = ?", (name,)).fetchone()
+        return json.loads(row[0]) if row else default
+
+    def facts(self) -> dict[str, Any]:
+        return {name: json.loads(value) for name, value in self._database.execute("SELECT name, value FROM facts")}
+
+    def set_facts(self, **facts: Any) -> None:
+        with self._database:
+            rows = [(name, json.dumps(value)) for name, value in facts.items()]
+            self._database.executemany("INSERT OR REPLACE INTO facts VALUES (?, ?)", rows)
+
+    def id_of(self, configuration: Mapping[str, Any]) -> int:
+        """Return a configuration's number, counted from 1 in the order of first appearance."""
+        key = configuration_key(configuration)
+        if key not in self._ids:
+            self._ids[key] = len(self._ids) + 1
+            self._database.execute("INSERT INTO configurations VALUES (?, ?)", (self._ids[key], key))
+        return int(self._ids[key])
+
+    def configurations(self) -> dict[int, Configuration]:
+        return {id: json.loads(value) for id, value in self._database.execute("SELECT id, value FROM configurations")}
+
+    def add_trial(self, key: TrialKey, outcome: Outcome) -> None:
+        detail = json.dumps(outcome.detail) if outcome.detail else None
+        failure = outcome.failure and outcome.failure.encode(errors="replace").decode()
+        with self._database:
+            row = (*key, outcome.cost, outcome.seconds, failure, detail, time.time())
+            self._database.execute("INSERT INTO trials VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, NULL)", row)
+
+    def count_trials(self, keys: Sequence[TrialKey], first_number: int) -> None:
+        """Give trials their places in the budget."""
+        query = "UPDATE trials SET number = ? WHERE phase = ? AND configuration = ? AND instance = ? AND seed = ?"
+        self._database.executemany(query, [(number, *key) for number, key in enumerate(keys, first_number)])
+
+    def forget_failures(self) -> None:
+        with self._database:
+            self._database.execute("DELETE FROM trials WHERE failure IS NOT NULL")
+            self._database.execute("DELETE FROM notes")
+
+    def trials(self, phase: str | None = None) -> Iterator[StoredTrial]:
+        query = "SELECT * FROM trials WHERE ?1 IS NULL OR phase = ?1 ORDER BY phase DESC, number IS NULL, number, ended"
+        return map(StoredTrial._make, self._database.execute(query, (phase,)).fetchall())
+
+    def outcomes(self) -> dict[TrialKey, Outcome]:
+        return {
+            TrialKey(*trial[:4]): Outcome(trial.cost, trial.seconds, trial.failure, json.loads(trial.detail or "null"))
+            for trial in self.trials()
+        }
+
+    def set_note(self, index: int, spent: int, note: Mapping[str, Any]) -> None:
+        """A replay writes the same notes again, under the same indices."""
+        self._database.execute("INSERT OR REPLACE INTO notes VALUES (?, ?, ?)", (index, spent, json.dumps(note)))
+
+    def notes(self, kind: str) -> list[tuple[int, dict[str, Any]]]:
+        """Return the notes of one kind, each with the number of trials spent before it."""
+        query = "SELECT spent, value FROM notes WHERE json_extract(value, '$.kind') = ? ORDER BY id"
+        return [(spent, json.loads(value)) for spent, value in self._database.execute(query, (kind,))]

@@ -1,0 +1,100 @@
+"""Targets: (configuration, instance, seed) -> cost. Tuners cannot tell one kind from another."""
+
+import math
+import numbers
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from aad.space.space import Configuration, Space
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How a trial ended. `failure` gives the cause if it did not succeed; `detail` is anything JSON can hold."""
+
+    cost: float
+    seconds: float
+    failure: str | None = None
+    detail: Mapping[str, Any] | None = None
+
+    @classmethod
+    def failed(cls, cause: str, seconds: float) -> "Outcome":
+        return cls(math.inf, seconds, cause)
+
+
+@dataclass(frozen=True)
+class Instance:
+    """An instance with its name; `digest` tells whether its content has changed."""
+
+    name: str
+    content: Any
+    digest: str
+    features: Sequence[float] = ()
+
+
+@dataclass(frozen=True)
+class Job:
+    """All that a worker needs for one trial, besides the target. The labels are for outside programs."""
+
+    configuration: Configuration
+    instance: Any
+    seed: int
+    configuration_label: str = "1"
+    instance_label: str = "1"
+    wants_detail: bool = False
+
+
+class Target(ABC):
+    """Targets are pickled to workers. All but outside programs run in a child process, which may be killed."""
+
+    runs_in_child = True
+
+    @abstractmethod
+    def run(self, job: Job) -> Outcome:
+        """Run one trial; an exception makes it a failed one."""
+
+    @abstractmethod
+    def time_limit(self, job: Job) -> float | None:
+        """Return the seconds after which a trial counts as hung."""
+
+    @abstractmethod
+    def describe(self) -> dict[str, Any]:
+        """Return what must stay the same for a run to resume."""
+
+    def expected_seconds(self, instances: Sequence[Any]) -> float | None:
+        """Return the mean time of a trial, if that is known beforehand."""
+        return None
+
+    def preparations(self, space: Space, also: Sequence[Configuration]) -> list[Any]:
+        """Return pieces of start-up work that workers can share, for the space and for further configurations."""
+        return []
+
+    def prepare(self, piece: Any, instance: Any) -> dict[str, str]:
+        """Do one such piece. Return what will run interpreted, and why."""
+        return {}
+
+    def prepare_job(self, job: Job) -> dict[str, str]:
+        """Do what one trial needs before its clock starts; the pieces may have run on another machine."""
+        return {}
+
+
+class FunctionTarget(Target):
+    def __init__(self, function: Callable[[Configuration, Any, int], float], timeout: float | None) -> None:
+        self.function, self.timeout = function, timeout
+
+    def run(self, job: Job) -> Outcome:
+        started = time.perf_counter()
+        cost: Any = self.function(dict(job.configuration), job.instance, job.seed)
+        seconds = time.perf_counter() - started
+        if not isinstance(cost, numbers.Real) or math.isnan(cost):
+            return Outcome.failed(f"the function returned {cost!r}, which is not a number", seconds)
+        return Outcome(float(cost), seconds)
+
+    def time_limit(self, job: Job) -> float | None:
+        return self.timeout
+
+    def describe(self) -> dict[str, Any]:
+        return {"function": getattr(self.function, "__qualname__", type(self.function).__qualname__)}

@@ -1,0 +1,1 @@
+"""Framework plugins, installed as `aad.frameworks`. They know no problem."""

@@ -1,0 +1,106 @@
+"""Simulated annealing over a decomposition by prices."""
+
+import math
+
+import aad
+from aad import Array, Generator, Integer, Real, Search, kernel
+
+from .decomposition import populate
+from .prices import between, recall, set_prices
+
+WALKER, TRIAL, POLISHED = range(3)
+COOLING = 0.08  # The last temperature of a step, as a share of the first.
+MOST_IDLE = 20  # Moves in a row that change nothing; after these, one is evaluated, so that the budget runs out.
+
+
+@kernel
+def _share(search: Search, start: float, end: float) -> float:
+    return (aad.progress(search) - start) / (end - start) if end > start else 1.0
+
+
+@kernel
+def _walk(search: Search, solutions: Array, scores: Array, end: float, hot: float, cold: float, rng: Generator) -> None:
+    """Anneal the walker by random moves, until the share `end` of the budget is used."""
+    start, current, idle = aad.progress(search), aad.energy(search, scores[WALKER]), 0
+    while aad.progress(search) < end:
+        temperature = between(hot, cold, _share(search, start, end))
+        for _ in range(8):
+            aad.copy_solution(search, solutions[WALKER], solutions[TRIAL])
+            if not aad.apply_move(search, aad.random_move(search, rng), solutions[TRIAL]) and idle < MOST_IDLE:
+                idle += 1
+                continue
+            idle = 0
+            bar = current - temperature * math.log(1 - rng.random())
+            aad.require_energy(search, bar)
+            aad.evaluate(search, solutions[TRIAL], scores[TRIAL])
+            value = aad.energy(search, scores[TRIAL])
+            if value <= bar:
+                aad.copy_member(search, solutions, scores, TRIAL, WALKER)
+                current = value
+
+
+@kernel
+def _polish(search: Search, solution: Array, scores: Array, end: float, hot: float, cold: float) -> None:
+    """Call the improver at falling temperatures, until the share `end` of the budget is used."""
+    start, spent = aad.progress(search), -1
+    while aad.progress(search) < end and search.evaluations > spent:
+        search.temperature, spent = between(hot, cold, _share(search, start, end)), search.evaluations
+        aad.improve(search, solution, scores)
+
+
+@aad.component(
+    "framework",
+    uses=["initializer", "move", "improver"],
+    sweeps=Integer(1, 8, default=2),
+    steps=Integer(3, 40, default=10, log=True),
+    high_price=Real(0.02, 5, default=0.15, log=True),
+    low_price=Real(0.0003, 0.02, default=0.001, log=True),
+    opening=Real(0, 0.5, default=0.2),
+    temperature=Real(0.005, 0.5, default=0.05, log=True),
+    guidance=Real(0.01, 10, default=0.3, log=True),
+    polish=Real(0, 0.95, default=0.6),
+    polish_temperature=Real(0.03, 1, default=0.4, log=True),
+    reheat=Real(0.1, 1, default=0.5),
+    renewal=Real(0, 1, default=0.3),
+)
+def annealing(
+    search: Search,
+    rng: Generator,
+    sweeps: int,
+    steps: int,
+    high_price: float,
+    low_price: float,
+    opening: float,
+    temperature: float,
+    guidance: float,
+    polish: float,
+    polish_temperature: float,
+    reheat: float,
+    renewal: float,
+) -> None:
+    """Anneal the first objective plus a price on the second, sweeping the price down and up again.
+
+    After an `opening` at the highest price, each step anneals a walker by moves, and then gives the share `polish`
+    of its budget to the improver. That starts from the walker with probability `renewal`, else from the archive's best.
+    """
+    solutions, scores = aad.new_solutions(search, 3), aad.new_scores(search, 3)
+    populate(search, solutions, scores, 1)
+    for step in range(-1, sweeps * steps):
+        if not aad.running(search):
+            return
+        place = max(step, 0) % steps / (steps - 1)
+        price = between(high_price, low_price, 1 - place if max(step, 0) // steps % 2 else place)
+        set_prices(search, price, rng)
+        start, end = aad.progress(search), opening + (1 - opening) * (step + 1) / (sweeps * steps)
+        search.guidance = guidance
+        _walk(
+            search, solutions, scores, end - polish * (end - start), temperature, min(COOLING * temperature, price), rng
+        )
+        search.guidance = 0.0
+        if step < 0 or rng.random() < renewal or search.archive_size == 0:
+            aad.copy_member(search, solutions, scores, WALKER, POLISHED)
+        else:
+            recall(search, aad.best_archived(search), solutions[POLISHED], scores[POLISHED])
+        hot = polish_temperature * (reheat if step >= 0 else 1.0)
+        _polish(search, solutions[POLISHED], scores[POLISHED], end, hot, COOLING * polish_temperature)
+    _walk(search, solutions, scores, 1.0, COOLING * temperature, COOLING * temperature, rng)

@@ -1,0 +1,40 @@
+"""Iterated local search; with the `rebuild` perturbation, iterated greedy (Ruiz and Stuetzle 2007)."""
+
+import math
+
+import aad
+from aad import Generator, Real, Search
+
+from .decomposition import populate
+from .prices import between, recall, set_prices
+
+ROUNDS_PER_PRICE = 20
+LOWEST_PRICE, HIGHEST_PRICE = 0.002, 20.0
+
+
+@aad.component(
+    "framework", uses=["initializer", "perturbation", "improver"], temperature=Real(0.002, 1, default=0.04, log=True)
+)
+def iterated(search: Search, rng: Generator, temperature: float) -> None:
+    """Perturb, improve, and accept as annealing does at a fixed temperature.
+
+    With several objectives, it draws new prices now and then, and goes on from the archive's best at those.
+    """
+    solutions, scores = aad.new_solutions(search, 2), aad.new_scores(search, 2)
+    current, trial, rounds = 0, 1, 0
+    set_prices(search, LOWEST_PRICE, rng)
+    search.temperature = temperature
+    populate(search, solutions, scores, 1)
+    aad.improve(search, solutions[current], scores[current])
+    while aad.running(search):
+        if search.objective_count > 1 and rounds % ROUNDS_PER_PRICE == 0 and search.archive_size:
+            set_prices(search, between(LOWEST_PRICE, HIGHEST_PRICE, rng.random()), rng)
+            recall(search, aad.best_archived(search), solutions[current], scores[current])
+        rounds += 1
+        aad.copy_solution(search, solutions[current], solutions[trial])
+        aad.perturb(search, solutions[trial])
+        aad.evaluate(search, solutions[trial], scores[trial])
+        aad.improve(search, solutions[trial], scores[trial])
+        bar = aad.energy(search, scores[current]) - temperature * math.log(1 - rng.random())
+        if aad.energy(search, scores[trial]) <= bar:
+            current, trial = trial, current

@@ -1,0 +1,132 @@
+"""MOEA/D (Zhang and Li 2007), and our adaptation of PHMOEA/D (Li et al. 2020), which builds on it."""
+
+from typing import Any
+
+import numpy as np
+
+import aad
+from aad import Array, Generator, Integer, Real, Search, kernel
+
+from .decomposition import (
+    INSTANCE_BOUNDS,
+    nearest_weights,
+    populate,
+    refresh_fitness,
+    replace_beaten,
+    spread_weights,
+    track_bounds,
+)
+
+_USES = ["initializer", "aggregation", "move", "crossover"]
+_PARAMETERS: dict[str, Any] = {
+    "subproblems": Integer(10, 300, default=60, log=True),
+    "neighbours": Integer(3, 30, default=10),
+    "locality": Real(0.5, 1, default=0.9),
+    "replacements": Integer(1, 10, default=2),
+    "crossover_rate": Real(0, 1, default=0.8),
+    "mutation_rate": Real(0, 1, default=0.8),
+    "instance_bounds": INSTANCE_BOUNDS,
+}
+
+
+@kernel
+def _match_to_weights(search: Search, solutions: Array, scores: Array, weights: Array, rng: Generator) -> None:
+    """Let the subproblems, in random order, each take the unclaimed solution that suits it best."""
+    count = len(weights)
+    turns = np.arange(count)
+    aad.shuffle(turns, rng)
+    for turn in range(count):
+        own, best, least = turns[turn], turns[turn], np.inf
+        for holder in turns[turn:]:
+            value = aad.aggregate(search, scores[holder], weights[own])
+            if value < least:
+                best, least = holder, value
+        for source, target in ((own, count), (best, own), (count, best)):
+            aad.copy_member(search, solutions, scores, source, target)
+
+
+@kernel
+def _mutate_beyond_order(search: Search, child: Array, rng: Generator) -> None:
+    for _ in range(4 * search.move_count):
+        move = aad.random_move(search, rng)
+        if not aad.is_order_move(search, move):
+            aad.apply_move(search, move, child)
+            return
+
+
+@kernel
+def _evolve(
+    search: Search,
+    rng: Generator,
+    sizes: tuple[int, int, int],
+    rates: tuple[float, float, float, float],
+    instance_bounds: bool,
+    matched: bool,
+) -> None:
+    subproblems, neighbours, replacements = sizes
+    locality, crossover_rate, mutation_rate, part_mutation_rate = rates
+    weights = spread_weights(search, subproblems, rng)
+    near, everyone, child = nearest_weights(weights, neighbours), nearest_weights(weights, subproblems)[0], subproblems
+    solutions, scores = aad.new_solutions(search, subproblems + 1), aad.new_scores(search, subproblems + 1)
+    fitness, stale = np.empty(subproblems), np.zeros(subproblems, np.int64)
+    populate(search, solutions, scores, subproblems)
+    track_bounds(search, scores, subproblems, True, instance_bounds)
+    if matched and aad.running(search):
+        _match_to_weights(search, solutions, scores, weights, rng)
+    while aad.running(search):
+        track_bounds(search, scores, subproblems, False, instance_bounds)
+        refresh_fitness(search, scores, weights, fitness)
+        for own in range(subproblems):
+            if not aad.running(search):
+                return
+            pool = near[own] if rng.random() < locality else everyone
+            crossed = rng.random() < crossover_rate
+            if crossed:
+                mate = pool[aad.below(rng, len(pool))]
+                better = aad.aggregate(search, scores[mate], weights[own]) < fitness[own]
+                aad.cross(
+                    search, solutions[mate if better else own], solutions[own if better else mate], solutions[child]
+                )
+            else:
+                aad.copy_solution(search, solutions[own], solutions[child])
+            if not crossed or rng.random() < mutation_rate:
+                aad.apply_move(search, aad.random_move(search, rng), solutions[child])
+            if matched and rng.random() < part_mutation_rate:
+                _mutate_beyond_order(search, solutions[child], rng)
+            aad.evaluate(search, solutions[child], scores[child])
+            replace_beaten(search, solutions, scores, weights, fitness, stale, pool, replacements, rng)
+
+
+@aad.component("framework", uses=_USES, **_PARAMETERS)
+def moead(
+    search: Search,
+    rng: Generator,
+    subproblems: int,
+    neighbours: int,
+    locality: float,
+    replacements: int,
+    crossover_rate: float,
+    mutation_rate: float,
+    instance_bounds: bool,
+) -> None:
+    """Each subproblem breeds with a neighbour, and the child replaces a few neighbours that it beats."""
+    rates = locality, crossover_rate, mutation_rate, 0.0
+    _evolve(search, rng, (subproblems, neighbours, replacements), rates, instance_bounds, False)
+
+
+@aad.component("framework", uses=_USES, **_PARAMETERS, part_mutation_rate=Real(0, 1, default=0.5))
+def phmoead(
+    search: Search,
+    rng: Generator,
+    subproblems: int,
+    neighbours: int,
+    locality: float,
+    replacements: int,
+    crossover_rate: float,
+    mutation_rate: float,
+    instance_bounds: bool,
+    part_mutation_rate: float,
+) -> None:
+    """MOEA/D with first solutions matched to the weights that suit them, and a second mutation beyond the order."""
+    rates = locality, crossover_rate, mutation_rate, part_mutation_rate
+    _evolve(search, rng, (subproblems, neighbours, replacements), rates, instance_bounds, True)

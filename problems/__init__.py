@@ -1,0 +1,1 @@
+"""Problem plugins, installed as `aad.problems`."""

@@ -1,0 +1,1 @@
+"""Instance files: JSON, spreadsheets and the classic text layouts."""

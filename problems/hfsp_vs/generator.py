@@ -1,0 +1,55 @@
+"""Random instances of the paper's kind."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+
+from aad import Generator
+
+from .bounds import lower_bound
+from .shop import Shop
+
+MAX_SUBLOTS = 30
+LAYOUTS = (1, 2, 3, 4)
+
+
+def _shuffled(*axes: tuple[int, ...]) -> list[tuple[int, ...]]:
+    """All combinations, in an order in which any few in a row differ on every axis."""
+    combinations = list(itertools.product(*axes))
+    stride = next(s for s in itertools.count(int(0.38 * len(combinations))) if np.gcd(s, len(combinations)) == 1)
+    return [combinations[index * stride % len(combinations)] for index in range(len(combinations))]
+
+
+# Lots, stages and layout of each instance of a set, and the size of the set.
+SETS = {
+    "medium": (_shuffled((20, 40, 60), (3, 5, 8), LAYOUTS), 36),
+    "large": (_shuffled((20, 40, 60, 80, 100), (3, 5, 8, 10), LAYOUTS), 400),
+    "small": (list(itertools.product((3, 5, 8, 10, 12), (2, 3, 4), (4,))), 15),
+}
+
+
+def random_shop(rng: Generator, lots: int, stages: int, layout: int, with_due_dates: bool = False) -> Shop:
+    """Three machines a stage, except: (1) one at the first; (2) one at the second; (3) two at the second."""
+    machines = np.full(stages, 3)
+    if layout != 4:
+        machines[min(int(layout > 1), stages - 1)] = 2 if layout == 3 else 1
+    transport = rng.integers(10, 21, (stages, lots))
+    transport[-1] = 0
+    shop = Shop(
+        name=f"n{lots}_m{stages}_t{layout}",
+        lot_names=tuple(f"L{lot + 1}" for lot in range(lots)),
+        stage_names=tuple(f"Stage {stage + 1}" for stage in range(stages)),
+        machines=machines,
+        max_sublots=MAX_SUBLOTS,
+        units=rng.integers(50, 101, lots),
+        unit_time=rng.integers(1, 11, (stages, lots)),
+        setup=rng.integers(50, 101, (stages, lots)),
+        transport=transport,
+        release=np.zeros(lots, np.int64),
+        due=None,
+        busy_until=tuple((0,) * count for count in machines),
+    )
+    if not with_due_dates:
+        return shop
+    return replace(shop, due=(rng.uniform(0.3, 1.0, lots) * lower_bound(shop, "makespan")).astype(np.int64))

@@ -1,0 +1,135 @@
+"""HFSP-VS as the core sees it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+
+from aad import Array, Bounds, Encoding, Generator, InputError, Problem
+
+from . import presets
+from .bounds import lower_bound, stage_bounds
+from .data import Data, data_of, encoding_of
+from .generator import SETS, random_shop
+from .schedule import is_well_formed, schedule_of
+from .shop import OBJECTIVES, SETUP_MODES, SUBLOT_MODES, Shop
+
+AS_IN_FILE = "instance"
+MAX_OPERATIONS_IN_RESULT = 400_000
+
+
+class HybridFlowShop(Problem):
+    """The hybrid flow shop with variable sublots: a time objective against the number of sublots."""
+
+    name = "hfsp_vs"
+    parts = ("split", "order")
+    choices: ClassVar[Mapping[str, tuple[str, ...]]] = {
+        "objective": OBJECTIVES,
+        "sublots": (AS_IN_FILE, *SUBLOT_MODES),
+        "setups": (AS_IN_FILE, *SETUP_MODES),
+    }
+    sets = tuple(SETS)
+    suffixes = (".json", ".csv", ".xlsx", ".tsv", ".txt")
+    chart_suffixes = (".png", ".svg", ".html")
+    export_suffixes = (".csv", ".xlsx")
+
+    def __init__(self, options: Mapping[str, str] | None = None) -> None:
+        super().__init__(options)
+        self.objectives = (self.options["objective"], "sublots")
+
+    def _with_options(self, shop: Shop) -> Shop:
+        modes = {"sublot_mode": self.options["sublots"], "setup_mode": self.options["setups"]}
+        changes: dict[str, Any] = {field: mode for field, mode in modes.items() if mode != AS_IN_FILE}
+        return replace(shop, **changes)
+
+    def read(self, path: Path) -> Shop:
+        from .formats.files import read_shop
+
+        shop = read_shop(path)
+        if self.objectives[0] == "tardiness" and shop.due is None:
+            raise InputError(f"{path}: the objective tardiness needs due dates, and no lot has one")
+        return self._with_options(shop)
+
+    def write(self, instance: Shop, path: Path) -> None:
+        from .formats.files import write_shop
+
+        write_shop(instance, path)
+
+    def generate(self, rng: Generator, set_name: str, index: int) -> Shop:
+        shapes = SETS[set_name][0]
+        lots, stages, layout = shapes[index % len(shapes)]
+        return self._with_options(random_shop(rng, lots, stages, layout, self.objectives[0] == "tardiness"))
+
+    def template(self) -> Shop:
+        return self.read(Path(__file__).with_name("template.json"))
+
+    def set_size(self, set_name: str) -> int:
+        return SETS[set_name][1]
+
+    def data(self, instance: Shop) -> Data:
+        return data_of(instance, self.objectives[0])
+
+    def encoding(self, instance: Shop) -> Encoding:
+        return encoding_of(instance)
+
+    def bounds(self, instance: Shop) -> Bounds:
+        makespan, operations = max(1, lower_bound(instance, "makespan")), self.size(instance)
+        summed = self.objectives[0] != "makespan"
+        return Bounds(
+            ideal=(lower_bound(instance, self.objectives[0]), operations),
+            scale=(0.1 * makespan * (instance.lots if summed else 1), operations),
+            step=(max(float(instance.work.mean()), 1.0) * (instance.lots**0.5 if summed else 1), 1),
+        )
+
+    def size(self, instance: Shop) -> int:
+        return instance.lots * instance.stages
+
+    def features(self, instance: Shop) -> dict[str, float]:
+        loads = np.maximum(stage_bounds(instance), 1)
+        return {
+            "lots": instance.lots,
+            "stages": instance.stages,
+            "bottleneck_excess": float(loads.max() / loads.mean()),
+            "bottleneck_place": float(loads.argmax() / instance.stages),
+        }
+
+    def configurations(self) -> dict[str, Mapping[str, Any]]:
+        return {"default": presets.tuned(self.objectives[0]), "paper": presets.PAPER}
+
+    def spaces(self) -> dict[str, Mapping[str, Any]]:
+        rivals = {f"paper_{name}": presets.paper_space(name) for name in ("moead", "nsga2", "mocgwo", "phmoead")}
+        return {"paper": presets.paper_space("mdabc"), **rivals}
+
+    def is_valid(self, instance: Shop, solution: Array) -> bool:
+        return is_well_formed(instance, self.data(instance), solution)
+
+    def shown(self, instance: Shop, objectives: Sequence[float]) -> list[float]:
+        return [instance.in_user_units(objectives[0]), int(objectives[1])]
+
+    def explain(self, instance: Shop, data: Data, solution: Array) -> dict[str, Any]:
+        return {"schedule": schedule_of(instance, data, solution)}
+
+    def max_explained(self, instance: Shop) -> int:
+        return max(4, MAX_OPERATIONS_IN_RESULT // self.size(instance))
+
+    def solve_exactly(self, instance: Shop, seconds: float, seed: int) -> dict[str, Any]:
+        from .exact import exact_front
+
+        return exact_front(instance, self.objectives[0], seconds, seed)
+
+    def chart(self, instance: Shop, result: Mapping[str, Any], picked: int, path: Path) -> None:
+        if path.suffix.lower() == ".html":
+            from .output.page import write_page
+
+            write_page(instance, result["solutions"], picked, path)
+        else:
+            from .output.picture import write_picture
+
+            write_picture(instance, result["solutions"][picked], path)
+
+    def export(self, instance: Shop, solution: Mapping[str, Any], path: Path) -> None:
+        from .output.table import write_table
+
+        write_table(instance, solution, path)

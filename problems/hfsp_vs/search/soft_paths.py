@@ -1,0 +1,196 @@
+"""An improver that pins the plan, then anneals every stage's sequences and every lot's cuts on the soft makespan."""
+
+import math
+
+import numpy as np
+
+from aad import (
+    Array,
+    Generator,
+    Integer,
+    Real,
+    Search,
+    below,
+    component,
+    evaluate,
+    kernel,
+    raw,
+    remaining,
+    spend,
+)
+
+from ..data import LOT_MASK, MACHINE_SHIFT, Data
+from ..decoders import for_makespan
+from ..dispatch import is_pinned
+from ..splits import copy_draft, honour_equal, is_split, most_sublots, read_splits, row_of, write_splits
+from .edits import add_across, remove_across, resplit_across, shift_across
+from .resequencing import resequence
+from .soft_timing import (
+    AFTER,
+    ARRIVALS,
+    BEFORE,
+    HEADS,
+    NEVER,
+    ONWARD,
+    TAILS,
+    WORK,
+    accepts,
+    fill_arrivals,
+    fill_tails,
+    growth,
+    soft_max,
+)
+
+MOST_RATE = 70.0  # Softnesses in the longest operation. Four in a row must stay within the range of exponentials.
+FREE, BEYOND, END = range(3)
+
+
+@kernel
+def _through_lot(shop: Data, lot: int, draft: Array, rate: float, around: Array) -> float:
+    """Return the soft length of all paths through a lot, given its machines' heads and tails in `around`."""
+    total = NEVER
+    for stage in range(shop.stages):
+        here, there = raw(shop.soft_times[stage & 1]), raw(shop.soft_times[1 - (stage & 1)])
+        cuts, fed = raw(draft[row_of(shop, stage)]), raw(draft[row_of(shop, max(stage - 1, 0))])
+        pace, setup, lag = shop.unit_time[stage, lot] * rate, shop.setup[stage, lot] * rate, shop.lag[stage, lot] * rate
+        start, done, upstream = around[FREE, stage] + setup, -setup if shop.attached else 0.0, 1
+        if stage == 0:
+            start = soft_max(start, lag - done)
+        for column in range(1, cuts[0] + 1):
+            if stage > 0:
+                while fed[upstream] < cuts[column]:
+                    upstream += 1
+                start = soft_max(start, there[upstream] + lag - done)
+            done = cuts[column] * pace
+            here[column] = start + done
+        around[END, stage] = start + done
+        total = soft_max(total, start + done + around[BEYOND, stage])
+    return soft_max(total, around[END, shop.stages - 1])
+
+
+@kernel
+def _count(shop: Data, draft: Array) -> int:
+    total = 0
+    for stage in range(shop.stages):
+        total += draft[row_of(shop, stage), 0]
+    return total
+
+
+@kernel
+def _edit(shop: Data, lot: int, draft: Array, split: bool, rng: Generator) -> None:
+    way, stage = below(rng, 8 if split else 3), 1 + below(rng, shop.stages - 1)
+    if way < 2:
+        add_across(shop, lot, stage, draft, rng)
+    elif way < 3:
+        resplit_across(shop, lot, stage, draft, rng)
+    elif way < 5:
+        remove_across(draft, rng)
+    else:
+        shift_across(draft, rng)
+    honour_equal(shop, lot, draft)
+
+
+@kernel
+def _recut(
+    shop: Data,
+    solution: Array,
+    rate: float,
+    total: float,
+    soft: Array,
+    links: Array,
+    price: float,
+    heat: float,
+    tries: int,
+    allowance: int,
+    rng: Generator,
+) -> int:
+    """Anneal each lot's cuts in turn, the more the more paths run through it. Return the candidates judged.
+
+    The neighbours' heads and tails may lag behind a change to another lot; the decoder has the last word.
+    """
+    around, judged, first_machine = np.empty((3, shop.stages)), 0, np.empty((shop.stages, shop.lots))
+    for stage in range(shop.stages):
+        for pin in solution[shop.lots * (stage + 1) : shop.lots * (stage + 2)]:
+            first_machine[stage, pin & LOT_MASK] = shop.busy_until[stage, pin >> MACHINE_SHIFT] * rate
+    for position in range(shop.lots):
+        lot = solution[position]
+        if most_sublots(shop, lot) < 2:
+            continue
+        for stage in range(shop.stages):
+            before, after = links[BEFORE, stage, lot], links[AFTER, stage, lot]
+            around[FREE, stage] = soft[HEADS, stage, before] if before >= 0 else first_machine[stage, lot]
+            around[BEYOND, stage] = soft[TAILS, stage, after] if after >= 0 else NEVER
+        draft, trial = read_splits(shop, solution, lot, 0), shop.draft[1]
+        old, count = _through_lot(shop, lot, draft, rate, around), _count(shop, draft)
+        share, changed, earlier = math.exp(min(old - total, 0.0)), False, judged
+        wanted = tries * (share + 0.25 * is_split(shop, solution, lot))
+        for _ in range(min(int(wanted + rng.random()), allowance - judged)):
+            copy_draft(draft, trial)
+            _edit(shop, lot, trial, count > shop.stages, rng)
+            new, new_count = _through_lot(shop, lot, trial, rate, around), _count(shop, trial)
+            cost, judged = growth(old, new, total), judged + 1
+            if accepts(cost + price * (new_count - count), heat, rng):
+                copy_draft(trial, draft)
+                total, old, count, changed = total + cost, new, new_count, True
+        if changed:
+            write_splits(shop, solution, lot, draft)
+        if judged > earlier:  # `around` holds the ends of the last candidate.
+            _through_lot(shop, lot, draft, rate, around)
+        for stage in range(shop.stages):
+            soft[HEADS, stage, lot] = around[END, stage]
+    return judged
+
+
+@component(
+    "improver",
+    problem="hfsp_vs",
+    when=for_makespan,
+    heat=Real(0.02, 0.5, default=0.1, log=True),
+    cut_heat=Real(0.01, 1, default=0.2, log=True),
+    partners=Integer(1, 5, default=2),
+    cut_tries=Integer(1, 50, default=4, log=True),
+)
+def soft_paths(
+    search: Search,
+    instance: Data,
+    solution: Array,
+    scores: Array,
+    rng: Generator,
+    heat: float,
+    cut_heat: float,
+    partners: int,
+    cut_tries: int,
+) -> None:
+    """Pin the plan, then sweep once over all machine sequences and cuts, judging each change from heads and tails.
+
+    Paths within about one temperature of the longest count. Sequences accept losses of about `heat` times
+    that, and cuts losses of about `cut_heat` times the price of a sublot.
+    """
+    if remaining(search) < 3:
+        return
+    lots, stages = instance.lots, instance.stages
+    if not is_pinned(instance, solution):
+        evaluate(search, solution, scores)
+        for stage in range(stages):
+            for position in range(lots):
+                solution[lots * (stage + 1) + position] = instance.plan[stage, position]
+    temperature = search.temperature / max(search.prices[0], 1e-300)
+    rate = 1 / max(min(temperature, search.step[0]), max(instance.most_work, 1) / MOST_RATE)
+    soft, links = np.empty((5, stages, lots)), np.empty((2, stages, lots), np.int32)
+    total = fill_tails(instance, solution, rate, soft[ONWARD], soft[TAILS], links[AFTER])
+    for stage in range(stages):
+        for lot in range(lots):
+            work = instance.setup[stage, lot] + instance.units[lot] * instance.unit_time[stage, lot]
+            soft[WORK, stage, lot] = work * rate
+        fill_arrivals(instance, solution, stage, rate, soft[ARRIVALS, stage])
+        allowance = remaining(search) - 1
+        total, judged = resequence(instance, solution, stage, rate, total, soft, links, heat, partners, allowance, rng)
+        spend(search, judged)
+    for position in range(lots):
+        solution[position] = solution[lots + position] & LOT_MASK
+    if instance.max_sublots > 1 and stages > 1:
+        total = fill_tails(instance, solution, rate, soft[ONWARD], soft[TAILS], links[AFTER])
+        price, allowance = rate * search.prices[1] / max(search.prices[0], 1e-300), remaining(search) - 1
+        warmth = min(heat, cut_heat * price)
+        spend(search, _recut(instance, solution, rate, total, soft, links, price, warmth, cut_tries, allowance, rng))
+    evaluate(search, solution, scores)

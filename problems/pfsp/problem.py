@@ -1,0 +1,73 @@
+"""The permutation flow shop as the core sees it. An instance is its matrix of times, indexed [job, machine]."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+
+from aad import Array, Bounds, Encoding, Generator, Problem
+
+from .data import Data
+from .taillard import read_times, write_times
+
+SIZES = ((20, 10), (50, 10), (20, 20), (100, 10), (50, 20), (100, 20))
+
+
+class PermutationFlowShop(Problem):
+    """Jobs pass all machines in one order. The makespan is minimised, alone or against the total flow time."""
+
+    name = "pfsp"
+    parts = ("order",)
+    choices: ClassVar[Mapping[str, tuple[str, ...]]] = {"objective": ("makespan", "makespan+flow_time")}
+    suffixes = (".fsp", ".txt")
+
+    def __init__(self, options: Mapping[str, str] | None = None) -> None:
+        super().__init__(options)
+        self.objectives = tuple(self.options["objective"].split("+"))
+
+    def read(self, path: Path) -> Array:
+        return read_times(path)
+
+    def write(self, instance: Array, path: Path) -> None:
+        write_times(instance, path)
+
+    def generate(self, rng: Generator, set_name: str, index: int) -> Array:
+        return rng.integers(1, 100, SIZES[index % len(SIZES)])
+
+    def data(self, instance: Array) -> Data:
+        heads, tails = np.zeros((2, len(instance) + 1, instance.shape[1]), np.int64)
+        return Data(np.array(instance, np.int64, order="C"), heads, tails)
+
+    def encoding(self, instance: Array) -> Encoding:
+        return Encoding(np.arange(len(instance)), order_length=len(instance))
+
+    def bounds(self, instance: Array) -> Bounds:
+        before = np.cumsum(instance, axis=1) - instance
+        after = instance.sum(axis=1, keepdims=True) - before - instance
+        makespan = max(
+            instance.sum(axis=1).max(), (before.min(axis=0) + instance.sum(axis=0) + after.min(axis=0)).max()
+        )
+        shortest_first = np.cumsum(np.sort(instance, axis=0), axis=0).sum(axis=0)
+        flow_time = (len(instance) * before.min(axis=0) + shortest_first + after.sum(axis=0)).max()
+        count, mean = len(self.objectives), max(float(instance.mean()), 1.0)
+        return Bounds(
+            ideal=[makespan, flow_time][:count],
+            scale=[0.1 * max(makespan, 1), 0.3 * max(flow_time, 1)][:count],
+            step=[mean, mean * len(instance)][:count],
+        )
+
+    def size(self, instance: Array) -> int:
+        return instance.size
+
+    def features(self, instance: Array) -> dict[str, float]:
+        return {"jobs": instance.shape[0], "machines": instance.shape[1]}
+
+    def configurations(self) -> dict[str, Mapping[str, Any]]:
+        if len(self.objectives) > 1:
+            return {"default": {"framework": "annealing", "initializer": "NEH", "annealing.high_price": 5}}
+        greedy = {"perturbation": "rebuild", "improver": "reinsertion", "inserter": "taillard"}
+        return {"default": {"framework": "iterated", "initializer": "NEH", **greedy}}
+
+    def explain(self, instance: Array, data: Data, solution: Array) -> dict[str, Any]:
+        return {"order": solution.tolist(), "ends": data.heads[1:].tolist()}

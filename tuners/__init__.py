@@ -1,0 +1,1 @@
+"""Tuner plugins, installed as `aad.tuners`. They know neither problems nor frameworks."""

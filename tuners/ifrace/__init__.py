@@ -1,0 +1,15 @@
+"""I/F-Race, the published method."""
+
+from aad import Task, tuner
+from aad.tuning.protocol import Proposals
+
+from .iterating import IteratedRacing
+from .settings import DOMAINS, settings_of
+
+__all__ = ["ifrace"]
+
+
+@tuner("ifrace", settings=DOMAINS)
+def ifrace(task: Task) -> Proposals:
+    """Elitist iterated racing."""
+    return IteratedRacing(task, settings_of(task)).run()

@@ -1,0 +1,69 @@
+"""What the races know: the stream of (instance, seed) pairs, and each candidate's costs on them."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from aad import Array, Task, Trial
+from aad.space.space import Configuration, configuration_key
+from aad.tuning.protocol import MAX_SEED
+
+from .settings import Settings
+
+
+@dataclass(eq=False)
+class Candidate:
+    """`costs` maps a pair's index to its cost. `model` says how this candidate's children are drawn."""
+
+    configuration: Configuration
+    costs: dict[int, float]
+    model: dict[str, Any] = field(default_factory=dict)
+    parent: "Candidate | None" = None
+
+    @property
+    def key(self) -> str:
+        return configuration_key(self.configuration)
+
+    @property
+    def rejected(self) -> bool:
+        return not np.isfinite(list(self.costs.values())).all()
+
+
+class Evidence:
+    def __init__(self, task: Task, settings: Settings) -> None:
+        self._task, self._settings = task, settings
+        # A generator of its own, so that looking ahead in the stream changes no other draw.
+        self._rng = np.random.default_rng(task.new_seed())
+        self._pairs: list[tuple[int, int]] = []
+        self.candidates: dict[str, Candidate] = {}
+        self.seen = 0  # The pairs before this index have been used.
+
+    def has_pair(self, index: int) -> bool:
+        return not self._task.deterministic or index < self._task.instances
+
+    def pair(self, index: int) -> tuple[int, int]:
+        count, block = self._task.instances, self._settings.block
+        while index >= len(self._pairs):
+            starts = np.arange(0, count, block)
+            if self._settings.shuffle_instances:
+                self._rng.shuffle(starts)
+            instances = [instance for start in starts.tolist() for instance in range(start, min(start + block, count))]
+            self._pairs += zip(instances, self._rng.integers(1, MAX_SEED, count, endpoint=True).tolist())
+        return self._pairs[index]
+
+    def trial(self, candidate: Candidate, index: int) -> Trial:
+        return Trial(candidate.configuration, *self.pair(index))
+
+    def candidate(self, configuration: Configuration) -> Candidate:
+        """Return a new candidate. It shares its costs with any earlier one of the same configuration."""
+        known = self.candidates.setdefault(configuration_key(configuration), Candidate(configuration, {}))
+        return Candidate(configuration, known.costs)
+
+    def is_rejected(self, configuration: Configuration) -> bool:
+        known = self.candidates.get(configuration_key(configuration))
+        return known is not None and known.rejected
+
+
+def cost_matrix(candidates: list[Candidate], pairs: list[int]) -> Array:
+    return np.array([[candidate.costs[pair] for candidate in candidates] for pair in pairs]).reshape(len(pairs), -1)

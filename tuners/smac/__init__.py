@@ -1,0 +1,14 @@
+"""SMAC, by the `smac` package's algorithm configuration facade."""
+
+from aad import Task, tuner
+from aad.tuning.protocol import Proposals
+
+__all__ = ["smac"]
+
+
+@tuner("smac", settings=["inFlight", "stock"])
+def smac(task: Task) -> Proposals:
+    """Bayesian optimisation with a random forest over configurations and instance features."""
+    from .proposing import propose  # Importing SMAC takes over a second.
+
+    return propose(task)

@@ -1,0 +1,100 @@
+"""SMAC's facade with its default settings, and parts that compute the same things faster and repeatably."""
+
+import logging
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from smac import AlgorithmConfigurationFacade, Scenario
+from smac.acquisition.maximizer import LocalAndSortedRandomSearch, LocalSearch
+from smac.main.config_selector import ConfigSelector
+from smac.main.exceptions import ConfigurationSpaceExhaustedException
+from smac.model.random_forest import RandomForest
+
+from aad import Array, Task
+
+MAX_REFUSED = 2000
+MAX_ROWS_AT_ONCE = 200_000
+
+
+class _BatchedForest(RandomForest):  # type: ignore[misc]
+    """SMAC starts a joblib task for each tree and instance; one call for each tree gives the same numbers."""
+
+    def predict_marginalized(self, X: Array) -> tuple[Array, Array]:
+        features = np.array(list(self._instance_features.values()), np.float32)
+        points, step = self._impute_inactive(X).astype(np.float32), max(1, MAX_ROWS_AT_ONCE // len(features))
+        by_tree = np.empty((len(points), len(self._rf.estimators_)))
+        for start in range(0, len(points), step):
+            some = points[start : start + step]
+            rows = np.hstack([np.repeat(some, len(features), axis=0), np.tile(features, (len(some), 1))])
+            for index, tree in enumerate(self._rf.estimators_):
+                by_tree[start : start + step, index] = tree.tree_.predict(rows).reshape(len(some), -1).mean(axis=1)
+        return by_tree.mean(axis=1)[:, None], np.maximum(by_tree.var(axis=1), self._var_threshold)[:, None]
+
+
+class _OrderedLocalSearch(LocalSearch):  # type: ignore[misc]
+    """SMAC passes the start points through a set, whose order differs from process to process."""
+
+    def _get_init_points_from_previous_configs(self, *arguments: Any, **named: Any) -> list[Any]:
+        points = super()._get_init_points_from_previous_configs(*arguments, **named)
+        return sorted(points, key=lambda point: point.get_array().tobytes())
+
+
+class _Selector(ConfigSelector):  # type: ignore[misc]
+    """Passes over configurations that `allows` refuses, so that they cost no budget."""
+
+    allows: Callable[[Any], bool]
+
+    def __iter__(self) -> Iterator[Any]:
+        refused = 0
+        for configuration in super().__iter__():
+            refused = 0 if self.allows(configuration) else refused + 1
+            if refused == MAX_REFUSED:
+                raise ConfigurationSpaceExhaustedException
+            if refused == 0:
+                yield configuration
+
+
+class _BatchedSelector(_Selector):
+    def _get_x_best(self, X: Array) -> tuple[Array, float]:
+        costs = self._model.predict_marginalized(X)[0][:, 0]
+        return X[costs.argmin()], float(costs.min())
+
+
+def make_facade(
+    task: Task, configspace: Any, initial: list[Any], allows: Callable[[Any], bool], folder: Path, stock: bool
+) -> Any:
+    """With `stock`, the model and the maximiser are SMAC's own, for comparison."""
+    logging.getLogger("smac").setLevel(logging.ERROR)
+    seed, kind = task.new_seed(), AlgorithmConfigurationFacade
+    # Without features, SMAC's documentation advises the instance's index.
+    features = {str(index): list(row) or [float(index)] for index, row in enumerate(task.features)}
+    scenario = Scenario(
+        configspace,
+        output_directory=folder,
+        deterministic=task.deterministic,
+        n_trials=task.remaining(),
+        instances=list(features),
+        instance_features=features,
+        seed=seed,
+    )
+    # No PCA: SMAC 2.4 would train on projected features and marginalise over raw ones.
+    model, maximizer = kind.get_model(scenario, pca_components=None), kind.get_acquisition_maximizer(scenario)
+    selector = (_Selector if stock else _BatchedSelector)(scenario, retrain_after=8, max_new_config_tries=16)
+    selector.allows = allows
+    if not stock:
+        model.__class__ = _BatchedForest
+        model._rf_opts["n_jobs"] = 1
+        maximizer = LocalAndSortedRandomSearch(configspace, seed=seed)
+    maximizer._local_search.__class__ = _OrderedLocalSearch
+    return kind(
+        scenario,
+        lambda config, instance, seed: 0.0,  # Never called: trials run on our workers.
+        model=model,
+        acquisition_maximizer=maximizer,
+        config_selector=selector,
+        initial_design=kind.get_initial_design(scenario, additional_configs=initial),
+        overwrite=True,
+        logging_level=False,
+    )
