@@ -6,7 +6,7 @@ import numpy as np
 
 from aad import Batch, InputError, Integer, Task, Trial, tuner
 from aad.analysis.ranks import row_ranks
-from aad.space.space import configuration_key
+from aad.space.space import Configuration, configuration_key
 from aad.tuning.protocol import Proposals
 
 BATCH_SIZE = 256
@@ -25,9 +25,12 @@ def random_search(task: Task) -> Proposals:
         raise InputError(f"the setting runsPerConfiguration: {error}") from None
     runs = min(runs, task.instances) if task.deterministic else runs
     pairs = [(instance, task.new_seed()) for instance in np.resize(task.rng.permutation(task.instances), runs).tolist()]
-    waiting, tried, costs, elites = list(task.initial), {}, np.empty((runs, 0)), []
+    waiting, costs = list(task.initial), np.empty((runs, 0))
+    tried: dict[str, Configuration] = {}
+    elites: list[Configuration] = []
     while (room := min(task.remaining() // runs, max(1, min(len(tried), BATCH_SIZE)))) > 0:
-        fresh, repeats = [], 0
+        fresh: list[Configuration] = []
+        repeats = 0
         while len(fresh) < room and repeats < MAX_REPEATED_DRAWS:
             configuration = waiting.pop(0) if waiting else task.space.sample(task.rng)
             if (key := configuration_key(configuration)) in tried:

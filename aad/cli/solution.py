@@ -68,7 +68,8 @@ def _search(
     catalog: Catalog, configuration: Configuration, instance: Any, options: Options, seconds: float | None
 ) -> Result:
     progress, problem = Progress(), catalog.problem
-    components, data, reasons = [entry for entry, _ in catalog.chosen(configuration)], problem.data(instance), {}
+    components, data = [entry for entry, _ in catalog.chosen(configuration)], problem.data(instance)
+    reasons: dict[str, str] = {}
     with progress.step("compiling, which later runs will not need", len(components), after=2.0) as advance:
         for entry in components:
             reasons |= prepare([entry], data)

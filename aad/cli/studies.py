@@ -103,7 +103,8 @@ def _try_once(subject: Subject, plan: Plan, options: Options) -> None:
         outcome = workforce.start(job).result()
     if outcome.failure:
         raise InputError(f"{options.scenario or options.problem}: on {subject.training[0].name}: {outcome.failure}")
-    counts = f"{len(subject.space.tuned)} parameters, {len(subject.training)} training and {len(subject.test)} test instances"
+    instances = f"{len(subject.training)} training and {len(subject.test)} test instances"
+    counts = f"{len(subject.space.tuned)} parameters, {instances}"
     print(f"All is well: {counts}. One trial cost {outcome.cost:g} and took {duration(outcome.seconds)}.")
 
 

@@ -65,7 +65,7 @@ def _source(component: Component) -> str:
     return f"def entry(search, a, b, c, parameters):\n    values = reals_at(parameters, {len(own)})\n    {body}\n"
 
 
-@numba.extending.overload(number_or)  # type: ignore[untyped-decorator]
+@numba.extending.overload(number_or)
 def _compiled_number_or(value, otherwise):  # type: ignore[no-untyped-def]  # numba compares the two signatures.
     if not isinstance(getattr(value, "type", value), numba.types.Number | numba.types.Boolean):
         return lambda value, otherwise: otherwise

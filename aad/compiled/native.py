@@ -109,17 +109,17 @@ def _generate_view(context: Any, builder: Any, signature: Any, values: Any) -> A
 
 @_native(lambda address, length: types.int32[::1], _generate_view)
 def integers_at(address: int, length: int) -> Array:
-    return np.frombuffer((ctypes.c_int32 * length).from_address(int(address)), np.int32)
+    return np.frombuffer(memoryview((ctypes.c_int32 * length).from_address(int(address))), np.int32)
 
 
 @_native(lambda address, length: types.int64[::1], _generate_view)
 def words_at(address: int, length: int) -> Array:
-    return np.frombuffer((ctypes.c_int64 * length).from_address(int(address)), np.int64)
+    return np.frombuffer(memoryview((ctypes.c_int64 * length).from_address(int(address))), np.int64)
 
 
 @_native(lambda address, length: types.float64[::1], _generate_view)
 def reals_at(address: int, length: int) -> Array:
-    return np.frombuffer((ctypes.c_double * length).from_address(int(address)), np.float64)
+    return np.frombuffer(memoryview((ctypes.c_double * length).from_address(int(address))), np.float64)
 
 
 def _generate_move(context: Any, builder: Any, signature: Any, values: Any) -> Any:

@@ -30,7 +30,7 @@ def _read(text: str, mark: str) -> Decimal | None:
 
 def decimal_mark(cells: Iterable[Any], usual: str | None) -> str | None:
     """Return the decimal mark that a file's numbers show; `usual` if they show none, and None if both."""
-    shown = set()
+    shown: set[str] = set()
     for cell in cells:
         if isinstance(cell, str) and not cell.isdecimal() and len(cell) <= MAX_LENGTH:
             marks = [mark for mark in ".," if _read(_normal(cell), mark) is not None]
@@ -54,7 +54,7 @@ def read_number(value: Any, mark: str | None) -> int | Decimal:
         for candidate in (mark or ".", ".", ","):
             if (number := _read(text, candidate)) is not None:
                 return number
-    if isinstance(value, float | Decimal) and abs(value) < 1e300:
+    if isinstance(value, float | Decimal) and abs(float(value)) < 1e300:
         # A spreadsheet keeps 15 digits, and what follows is the noise of binary fractions.
         return Decimal(f"{value:.15g}")
     raise InputError("a number is missing" if value is None else f"{brief(str(value))} is not a number")

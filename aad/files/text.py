@@ -19,8 +19,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_WESTERN_SIGNS = set("\u00a0\u2013\u2014\u2018\u2019\u201c\u201d\u201e\u2026\u20ac\u00d7\u00b0\u00a3\u00a7\u00b5\u00b2"
-                     "\u00b3\u00bd\u00bc\u00be\u00ab\u00bb\u00aa\u00ba\u00ae\u00a9\u2122\u00b7\u00b1\u00b4")  # fmt: skip
+# No-break space, dashes, quotes, the euro, degrees, fractions and the like, as Windows-1252 has them.
+_WESTERN_SIGNS = set(bytes.fromhex("a0969791929394848580d7b0a3a7b5b2b3bdbcbeabbbaabaaea999b7b1b4").decode("cp1252"))
 
 _encoding: contextvars.ContextVar[str | None] = contextvars.ContextVar("encoding", default=None)
 

@@ -18,6 +18,7 @@ from aad.errors import InputError, unknown
 from aad.problem import PROBLEMS, Problem
 from aad.registry.catalog import Catalog, slots_of
 from aad.registry.components import REGISTRY, Component
+from aad.registry.slots import SLOTS
 
 # Modules that were loaded by path. Workers may lack their files, so they travel by value.
 LOCAL_MODULES: dict[str, ModuleType] = {}
@@ -174,8 +175,9 @@ def _check_stray(entry: Component, problem: Problem) -> None:
     if entry.problem is not None:
         if entry.problem not in known:
             raise InputError(f"{entry.place}: {entry}: {unknown('problem', entry.problem, sorted(known))}")
-    elif entry.slot_name not in slots_of(problem) and not entry.slot_name.startswith("order_"):
-        if not any(entry.slot_name in slots_of(_problem_class(name)) for name in sorted(known)):
+    elif entry.slot_name not in (*slots_of(problem), *SLOTS):
+        elsewhere = (slot for name in sorted(known) for slot in slots_of(_problem_class(name)))
+        if entry.slot_name not in elsewhere:
             raise InputError(f"{entry.place}: {unknown('slot', entry.slot_name, slots_of(problem))}")
 
 

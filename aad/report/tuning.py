@@ -3,6 +3,7 @@
 import collections
 import functools
 import itertools
+from typing import Any
 
 import numpy as np
 
@@ -49,7 +50,7 @@ def _elites(data: RunData) -> Section:
         data, {"winner" if rank == 1 else f"elite {rank}": id for rank, id in enumerate(ids, 1)}
     )
     runs = collections.Counter(trial.configuration for trial in data.counted)
-    head = [
+    head: list[list[Any]] = [
         ["(number)", *ids],
         ["(runs)", *(runs[id] for id in ids)],
         ["(estimated cost)", *map(data.estimates.get, ids)],

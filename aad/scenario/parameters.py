@@ -88,7 +88,8 @@ def _numeric(name: str, kind: str, items: list[str], digits: int, names: Collect
     if domain.fixed:
         raise InputError(f"the bounds are equal; for a fixed value write: c ({items[0]})")
     if kind[0] == "i":
-        return Integer(*(bound if isinstance(bound, tuple) else int(bound) for bound in bounds), log=domain.log)
+        low, high = (bound if isinstance(bound, tuple) else int(bound) for bound in bounds)
+        return Integer(low, high, log=domain.log)
     needed = max(
         -int(Decimal(f"{bound:.15g}").as_tuple().exponent) if isinstance(bound, float) else 0 for bound in bounds
     )

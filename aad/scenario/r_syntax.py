@@ -31,7 +31,8 @@ class Token(NamedTuple):
 
 
 def _tokens(source: str) -> list[Token]:
-    tokens, line, open_brackets = [], 1, 0
+    tokens: list[Token] = []
+    line, open_brackets = 1, 0
     for match in _TOKEN.finditer(source):
         kind, text = str(match.lastgroup), match.group()
         open_brackets += (text == "(") - (text == ")")
@@ -118,7 +119,8 @@ class Parser:
         if name not in (*FUNCTIONS, "c", "is.na"):
             what = "R functions are" if name == "function" else f"the R function {name[:40]}() is"
             raise InputError(f"{what} not supported: these files are parsed, never run")
-        arguments, token = [], self.take()
+        arguments: list[Expression] = []
+        token = self.take()
         while token.text != ")":
             if token.text not in ("(", ",") or (token.text == "(" and arguments):
                 raise self.unexpected(token)

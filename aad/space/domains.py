@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from numbers import Real as RealNumber
-from typing import Any, Self
+from typing import Any, Self, cast
 
 from aad.errors import InputError, brief, unknown
 from aad.space.expressions import Expression, evaluate, names_in, render
@@ -84,7 +84,7 @@ class Numeric:
         return self._number(min(max(self._round(point), self.low), self.high))
 
     def _number(self, value: Any) -> Any:
-        if isinstance(value, bool) or not isinstance(value, RealNumber) or not abs(value) < 1e300:
+        if isinstance(value, bool) or not isinstance(value, RealNumber) or not -1e300 < cast(float, value) < 1e300:
             raise InputError(f"{brief(value)} is not a finite number")
         return float(value)
 
@@ -132,7 +132,7 @@ class Integer(Numeric):
         return int(value)
 
     def _bound(self, value: float) -> int:
-        return math.trunc(super()._number(value))
+        return int(super()._number(value))
 
     def _width(self) -> int:
         return 1

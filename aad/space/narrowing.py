@@ -69,7 +69,7 @@ def _simplified(node: Expression, kept: Mapping[str, Parameter]) -> Expression |
         if values and len(values) == len(offered) and kept[name].condition is None:
             return True
         return ("in", node[1], values) if values else False
-    decisive = node[0] == "|"
+    decisive = bool(node[0] == "|")
     parts = [_simplified(child, kept) for child in node[1:]]
     if decisive in parts:
         return decisive

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from aad.algorithm import configuration_of, narrowed_space
+from aad.algorithm import Choice, configuration_of, narrowed_space
 from aad.errors import InputError, unknown
 from aad.files.text import read_bytes
 from aad.problem import Problem
@@ -74,19 +74,18 @@ def generate_instances(problem: Problem, set_name: str | None, count: int | None
     return instances
 
 
-def _training_and_test(problem: Problem, options: Options, progress: Progress) -> tuple[list[Instance], list[Instance]]:
-    if options.instances:
-        training = read_instances(problem, options.instances)
-    else:
-        training = generate_instances(problem, options.set, options.count, TRAINING)
-    if options.test_instances:
-        return training, read_instances(problem, options.test_instances)
-    if options.instances and len(training) >= HOLD_OUT_FROM:
+def _training_and_test(
+    problem: Problem, given: list[Instance], test: list[Instance], options: Options, progress: Progress
+) -> tuple[list[Instance], list[Instance]]:
+    training = given or generate_instances(problem, options.set, options.count, TRAINING)
+    if test:
+        return training, test
+    if len(given) >= HOLD_OUT_FROM:
         # Shuffled, since files in name order often repeat a pattern of sizes.
-        held = set(np.random.default_rng(0).permutation(len(training))[::HOLD_OUT_EVERY].tolist())
-        progress.say(f"Keeping {len(held)} of {len(training)} instances for the test; --test-instances gives others.")
-        return [e for i, e in enumerate(training) if i not in held], [e for i, e in enumerate(training) if i in held]
-    if options.instances:
+        held = set(np.random.default_rng(0).permutation(len(given))[::HOLD_OUT_EVERY].tolist())
+        progress.say(f"Keeping {len(held)} of {len(given)} instances for the test; --test-instances gives others.")
+        return [e for i, e in enumerate(given) if i not in held], [e for i, e in enumerate(given) if i in held]
+    if given:
         progress.say("Too few instances to keep some for the test, which uses generated ones; see --test-instances.")
     return training, generate_instances(problem, options.set, options.test_count or DEFAULT_TEST_COUNT, TEST)
 
@@ -98,19 +97,34 @@ def algorithm_target(catalog: Catalog, options: Options) -> AlgorithmTarget:
     return AlgorithmTarget(catalog, options.evals, time_factor, options.timeout)
 
 
-def problem_study(options: Options, default_budget: int, progress: Progress) -> tuple[Subject, Plan]:
-    catalog = load_catalog(options)
-    problem, space = catalog.problem, narrowed_space(catalog, options.space or "full")
+def problem_subject(
+    catalog: Catalog,
+    space: Choice,
+    training: list[Instance],
+    test: list[Instance],
+    options: Options,
+    progress: Progress,
+) -> Subject:
+    """Instances that are not given are generated."""
+    problem = catalog.problem
     baseline = "paper" if "paper" in problem.configurations() else "default"
-    subject = Subject(
+    return Subject(
         problem.name,
-        space,
+        narrowed_space(catalog, space),
         algorithm_target(catalog, options),
-        *_training_and_test(problem, options, progress),
+        *_training_and_test(problem, training, test, options, progress),
         baselines={baseline: configuration_of(catalog, baseline)},
         objectives=problem.objectives,
         test_runs=options.runs or DEFAULT_TEST_RUNS,
     )
+
+
+def problem_study(options: Options, default_budget: int, progress: Progress) -> tuple[Subject, Plan]:
+    catalog = load_catalog(options)
+    sources = (options.instances, options.test_instances)
+    training, test = (read_instances(catalog.problem, source) if source else [] for source in sources)
+    subject = problem_subject(catalog, options.space or "full", training, test, options, progress)
+    space = subject.space
     initial = []
     for choice in options.start:
         configuration = configuration_of(catalog, choice)

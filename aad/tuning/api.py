@@ -1,4 +1,4 @@
-"""Tuning a Python function."""
+"""Tuning from Python: a function, or a problem's algorithms."""
 
 import hashlib
 import pickle
@@ -9,15 +9,19 @@ from typing import Any
 
 from aad.errors import InputError
 from aad.execution.pools import open_pool
+from aad.problem import Problem
 from aad.progress import Progress
 from aad.space.domains import Discrete, Numeric, Parameter
 from aad.space.space import Configuration, Space
+from aad.studies.options import Options
 from aad.studies.subject import Subject
 from aad.studies.tuning import check_tuning, run_tuning
 from aad.tuning.driver import Plan
 from aad.tuning.protocol import check_settings
 from aad.tuning.runner import Workforce
 from aad.tuning.targets import FunctionTarget, Instance
+
+FUNCTION_TIMEOUT = 3600.0
 
 
 @dataclass(frozen=True)
@@ -56,14 +60,46 @@ def _instances(contents: Sequence[Any], features: Sequence[Sequence[float]] | No
     return instances
 
 
+def _function_subject(
+    function: Any, space: Any, instances: Any, test: Any, features: Any, timeout: float | None
+) -> Subject:
+    instances = list(instances or ())
+    if not instances:
+        raise InputError("give at least one instance; [None] will do for a function that has none")
+    if features is not None and len(features) != len(instances):
+        raise InputError(f"features has {len(features)} rows for {len(instances)} instances")
+    target = FunctionTarget(function, timeout or FUNCTION_TIMEOUT)
+    name = target.describe()["function"]
+    return Subject(name, _as_space(space), target, _instances(instances, features), _instances(list(test)))
+
+
+def _problem_subject(reference: Any, space: Any, instances: Any, test: Any, options: Options) -> Subject:
+    from aad.registry.plugins import catalog_of, load_problem
+    from aad.studies.setup import problem_subject, read_instances
+
+    problem = load_problem(reference)
+
+    def gathered(source: Any) -> list[Instance]:
+        if isinstance(source, str | Path):
+            return read_instances(problem, str(source))
+        contents = [problem.read(Path(each)) if isinstance(each, str | Path) else each for each in source or ()]
+        return _instances(contents, [list(problem.features(content).values()) for content in contents])
+
+    return problem_subject(
+        catalog_of(problem), space or "full", gathered(instances), gathered(test), options, Progress(True)
+    )
+
+
 def tune(
-    function: Callable[[Configuration, Any, int], float],
-    space: Any,
-    instances: Sequence[Any],
+    target: Callable[[Configuration, Any, int], float] | str | Path | Problem,
+    space: Any = None,
+    instances: Sequence[Any] | str | Path | None = None,
     *,
     budget: int,
+    evaluations: int | None = None,
+    time_factor: float | None = None,
     tuner: str = "ifrace",
-    test_instances: Sequence[Any] = (),
+    test_instances: Sequence[Any] | str | Path = (),
     features: Sequence[Sequence[float]] | None = None,
     initial: Sequence[Mapping[str, Any]] = (),
     deterministic: bool = False,
@@ -72,19 +108,26 @@ def tune(
     workers: int | None = None,
     scheduler: str | None = None,
     run_ahead: bool | None = None,
-    timeout: float | None = 3600,
+    timeout: float | None = None,
     out: str | Path | None = None,
     resume: bool = False,
     quiet: bool = False,
 ) -> TuningResult:
-    """Find the configuration that minimises ``function(configuration, instance, seed)`` over the instances.
+    """Find the configuration that costs least over the instances.
 
     Parameters
     ----------
+    target
+        A function ``(configuration, instance, seed) -> cost``; or a problem, with all that is registered for it now.
     space
-        A `ConfigSpace.ConfigurationSpace`, an `aad.Space`, or a dict from names to `aad.Real` and its kin.
+        For a function: a `ConfigSpace.ConfigurationSpace`, an `aad.Space`, or a dict of `aad.Real` and its kin.
+        For a problem: a preset's name, a space file, or the same as a dict.
+    instances
+        For a function: any objects. For a problem: a folder, files or its own objects; generated if left out.
     budget
-        The most calls of the function that tuning may make; test instances come on top.
+        The most runs of the target that tuning may make; test instances come on top.
+    evaluations, time_factor
+        For a problem: the length of one run, as ``--evals`` and ``--time-factor`` give it.
     features
         For each instance, numbers that describe it. SMAC uses them.
     settings
@@ -94,28 +137,25 @@ def tune(
     scheduler
         The address of a Dask scheduler, whose workers then run the trials.
     timeout
-        The seconds after which a call counts as hung.
+        The seconds after which a call counts as hung; an hour for a function if left out.
     out
         A folder for ``run.sqlite``, ``best.json`` and ``report.html``. Without it, nothing is written.
     """
-    instances = list(instances)
-    if not instances:
-        raise InputError("give at least one instance; [None] will do for a function that has none")
-    if features is not None and len(features) != len(instances):
-        raise InputError(f"features has {len(features)} rows for {len(instances)} instances")
     if budget < 1 or seed < 0 or (workers or 0) < 0:
         raise InputError("budget must be at least 1, and seed and workers at least 0")
     if resume and out is None:
         raise InputError("resume needs `out`, the folder of the run")
-    own_space, target = _as_space(space), FunctionTarget(function, timeout)
-    name = target.describe()["function"]
-    subject = Subject(name, own_space, target, _instances(instances, features), _instances(test_instances))
-    first = [own_space.complete(configuration) for configuration in initial]
-    plan = Plan(tuner, own_space, int(budget), seed, None, first, deterministic, settings or {}, run_ahead)
+    if callable(target):
+        subject = _function_subject(target, space, instances, test_instances, features, timeout)
+    else:
+        options = Options(evals=evaluations, time_factor=time_factor, timeout=timeout)
+        subject = _problem_subject(target, space, instances, test_instances, options)
+    first = [subject.space.complete(configuration) for configuration in initial]
+    plan = Plan(tuner, subject.space, int(budget), seed, None, first, deterministic, settings or {}, run_ahead)
     check_settings(plan.settings, [tuner])
     folder = None if out is None else Path(out)
     check_tuning(subject, plan, folder, resume)
     with open_pool(workers, scheduler) as pool:
-        done = run_tuning(subject, plan, Workforce(pool, target, Progress(quiet)), folder, resume, {})
+        done = run_tuning(subject, plan, Workforce(pool, subject.target, Progress(quiet)), folder, resume, {})
     failures = [trial.failure for trial in done.trials if trial.failure]
     return TuningResult(done.elites[0], done.elites, done.runs, done.test_costs(done.elite_ids[0]).tolist(), failures)

@@ -1,6 +1,7 @@
 """Random instances of the paper's kind."""
 
 import itertools
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -22,7 +23,7 @@ def _shuffled(*axes: tuple[int, ...]) -> list[tuple[int, ...]]:
 
 
 # Lots, stages and layout of each instance of a set, and the size of the set.
-SETS = {
+SETS: dict[str, tuple[Sequence[tuple[int, ...]], int]] = {
     "medium": (_shuffled((20, 40, 60), (3, 5, 8), LAYOUTS), 36),
     "large": (_shuffled((20, 40, 60, 80, 100), (3, 5, 8, 10), LAYOUTS), 400),
     "small": (list(itertools.product((3, 5, 8, 10, 12), (2, 3, 4), (4,))), 15),

@@ -84,7 +84,7 @@ def mixed_sizes(instance: Data, solution: Array, rng: Generator) -> None:
             shuffle(sizes, rng)
             draft[0, 0] = 0
             for size in sizes:
-                _append_sublot(draft, size)
+                _append_sublot(draft, int(size))
             _append_row(instance, solution, lot, row, draft)
 
 

@@ -45,12 +45,12 @@ def schedule_of(shop: Shop, data: Data, solution: Array) -> list[dict[str, Any]]
     usable = usable_machines(shop)
     operations: list[dict[str, Any]] = []
     current = None
-    for (lot, stage, machine, units, end), start in zip(table.tolist(), starts.tolist()):
+    spans = zip(starts.tolist(), table[:, 4].tolist())
+    shown = spans if shop.ticks == 1 else (map(shop.in_user_units, span) for span in spans)
+    for (lot, stage, machine, units), (start, end) in zip(table[:, :4].tolist(), shown):
         if (lot, stage) != current:
             current = lot, stage
             operations.append({"lot": lot, "stage": stage, "machine": usable[stage][machine], "sublots": []})
-        if shop.ticks > 1:
-            start, end = shop.in_user_units(start), shop.in_user_units(end)
         operations[-1]["sublots"].append({"units": units, "start": start, "end": end})
     return operations
 

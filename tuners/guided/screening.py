@@ -22,7 +22,7 @@ def _variation(task: Task, parent: Configuration, donor: Configuration) -> Confi
     deviation = rng.choice([0.04, 0.12, 0.3])
 
     def choose(name: str, domain: Domain) -> Any:
-        value = parent.get(name, donor.get(name))
+        value: Any = parent.get(name, donor.get(name))
         if (name not in parent and name not in donor) or (name not in parent and rng.random() < 0.3):
             return domain.from_unit(rng.random())
         if isinstance(domain, Categorical):
@@ -52,7 +52,8 @@ def screened(task: Task, model: Model, evidence: Evidence, count: int) -> list[C
                 pool[key] = new
         if not pool:
             return []
-        members, taken = list(pool.values()), []
+        members = list(pool.values())
+        taken: list[int] = []
         for draw in model.draws(members, count - 1, rng)[: len(members)]:
             draw[taken] = np.inf
             taken.append(int(draw.argmin()))

@@ -1,4 +1,4 @@
-"""The two text layouts of classic hybrid flow shops. One is the other's transpose, so only the lines tell them apart."""
+"""The two text layouts of classic hybrid flow shops. They hold as many numbers, so only the lines tell them apart."""
 
 from aad import InputError
 

@@ -146,12 +146,12 @@ def _lots(table: _Table, stages: list[Cell]) -> list[RawLot]:
             raise InputError(f"{place}: the stage name {brief(stage)} is a duplicate")
         spellings += [f"{stage} {kind}" for kind in ("unit time", "setup", "transport")]
         for word, kind in _KINDS.items():
-            for name in (f"{field_name(stage)}_{word}", f"{word}_{field_name(stage)}"):
-                meanings |= {name: (kind, index)}
-                meanings.setdefault(name.replace("_", ""), (kind, index))
+            for heading in (f"{field_name(stage)}_{word}", f"{word}_{field_name(stage)}"):
+                meanings |= {heading: (kind, index)}
+                meanings.setdefault(heading.replace("_", ""), (kind, index))
     columns = table.columns(meanings, spellings)
-    for meaning, spelling in (("lot", "lot"), ("units", "units")):
-        table.require(columns, meaning, spelling)
+    for meaning in ("lot", "units"):
+        table.require(columns, meaning, meaning)
     for index, stage in enumerate(stages):
         table.require(columns, ("unit_time", index), f"{stage.value} unit time")
     rows, lots = table.rows, []

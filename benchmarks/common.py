@@ -1,0 +1,57 @@
+"""What the benchmark scripts share."""
+
+import argparse
+import csv
+import importlib
+import json
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+def arguments(description, *, data=True, **defaults):
+    """Parse the folder of reference data, and an option for each default."""
+    parser = argparse.ArgumentParser(description=description)
+    if data:
+        parser.add_argument("data", type=Path, help="the folder with hfsp_vs/, reference/, public/ and tuning/")
+    for name, default in defaults.items():
+        parser.add_argument("--" + name.replace("_", "-"), type=type(default), default=default)
+    return parser.parse_args()
+
+
+def reference_module(data, name):
+    sys.dont_write_bytecode = True
+    sys.path.insert(0, str(data / "reference"))
+    return importlib.import_module(name)
+
+
+def reference_instances(data):
+    return sorted((data / "hfsp_vs").glob("*.json"))
+
+
+def best_known(folder):
+    with (folder / "best_known.csv").open() as file:
+        return {folder / row["file"]: int(row["makespan"]) for row in csv.DictReader(file)}
+
+
+def run_aad(*words, **options):
+    """Run a command; return its seconds and its output."""
+    started = time.perf_counter()
+    done = subprocess.run([sys.executable, "-m", "aad", *map(str, words)], capture_output=True, text=True, **options)
+    if done.returncode:
+        sys.exit(done.stderr)
+    return time.perf_counter() - started, done.stdout
+
+
+def read_json(path):
+    return json.loads(Path(path).read_text(encoding="utf-8"))
+
+
+def row(*cells):
+    """Print a row of a Markdown table."""
+    print(
+        "| " + " | ".join(f"{cell:.3f}" if isinstance(cell, float) else str(cell) for cell in cells) + " |", flush=True
+    )

@@ -1,0 +1,55 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import re
+import shlex
+import subprocess
+import sys
+
+import pytest
+from support import ROOT, aad_command, write
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"(?:<!-- file: (\S+) -->\n)?```(\w+)\n(.*?)```", re.DOTALL)
+
+FEW = ["--evals", "300", "--count", "3", "--runs", "1"]
+SMALLER = {
+    "tune": [*FEW, "--test-count", "2", "--budget", "180"],
+    "compare": [*FEW, "--test-count", "2", "--budget", "45", "--repeats", "1"],
+    "benchmark": FEW,
+    "ablate": ["--sample", "1"],
+    "solve": ["--seconds", "0.3"],
+}
+
+
+def shrunk(words):
+    """Of an option that is given twice, the last counts."""
+    if "--time-factor" in words:
+        return [*words, "--time-factor", "0.01", "--budget", "200", "--count", "3", "--test-count", "1"]
+    if {"--scenario", "--resume", "--seconds"} & set(words):
+        return words
+    return [*words, *SMALLER.get(words[0], [])]
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if "```bash" in page.read_text("utf-8")], ids=lambda page: page.name
+)
+def test_examples_run(page, tmp_path):
+    ran = 0
+    for name, language, text in BLOCK.findall(page.read_text(encoding="utf-8")):
+        if name:
+            write(tmp_path / name, text)
+        elif language == "python":
+            subprocess.run([sys.executable, write(tmp_path / "example.py", text)], cwd=tmp_path, check=True)
+        elif language == "bash":
+            for line in text.splitlines():
+                program, *words = shlex.split(line, comments=True)
+                assert program == "aad"
+                aad_command(*shrunk(words), cwd=tmp_path)
+                ran += 1
+    assert ran
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []

@@ -1,0 +1,48 @@
+import contextlib
+
+import pytest
+from hypothesis import HealthCheck, settings
+from support import SMALL_SPACE, browser_path, write
+
+import aad
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def hfsp():
+    return aad.load_problem("hfsp_vs")
+
+
+@pytest.fixture
+def small_space(tmp_path):
+    return write(tmp_path / "space.json", SMALL_SPACE)
+
+
+@pytest.fixture
+def open_page():
+    """Open a file in headless Chromium. An error or a request for anything else fails the test."""
+    from playwright.sync_api import sync_playwright
+
+    trouble = []
+    with (
+        sync_playwright() as playwright,
+        contextlib.closing(playwright.chromium.launch(executable_path=browser_path())) as browser,
+    ):
+
+        def visit(path):
+            page = browser.new_page(viewport={"width": 1300, "height": 900})
+            page.on("pageerror", trouble.append)
+            page.on("dialog", trouble.append)
+            page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
+            page.on(
+                "request", lambda asked: asked.url.startswith((path.as_uri(), "data:")) or trouble.append(asked.url)
+            )
+            page.goto(path.as_uri())
+            return page
+
+        yield visit
+    assert trouble == []

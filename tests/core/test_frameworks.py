@@ -1,0 +1,130 @@
+"""The contract that every framework keeps, on every problem."""
+
+import moocore
+import numpy as np
+import pytest
+from aad.frameworks.nsga2 import sort_best_first
+from aad.problems.hfsp_vs.generator import random_shop
+from hypothesis import given
+from hypothesis import strategies as st
+
+import aad
+from aad.compiled import archive, cache
+from aad.compiled.run import Run
+from aad.registry.plugins import catalog_of
+from aad.tuning.algorithm_target import front_cost
+
+FRAMEWORKS = aad.derive_space("hfsp_vs").parameters["framework"].domain.values
+TIMES = np.random.default_rng(0).integers(1, 100, (25, 8))
+CASES = {
+    "hfsp_vs": (aad.load_problem("hfsp_vs"), random_shop(np.random.default_rng(0), 12, 3, 4)),
+    "pfsp": (aad.load_problem("pfsp"), TIMES),
+    "pfsp with flow time": (aad.load_problem("pfsp", options={"objective": "makespan+flow_time"}), TIMES),
+}
+
+
+def bare_run(problem, instance, **choices):
+    catalog = catalog_of(problem)
+    configuration = catalog.space.complete(choices)
+    return Run(problem, instance, catalog.chosen(configuration), configuration, np.random.default_rng(0))
+
+
+@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("framework", FRAMEWORKS)
+def test_a_framework_keeps_its_budget_repeats_and_beats_random_sampling(framework, case):
+    problem, instance = CASES[case]
+    for budget in (1, 7, 1234):
+        assert aad.solve(problem, instance, {"framework": framework}, evaluations=budget).evaluations == budget
+    result, again = (
+        aad.solve(problem, instance, {"framework": framework}, evaluations=12_000, seed=3) for _ in range(2)
+    )
+    assert result.to_dict()["solutions"] == again.to_dict()["solutions"]
+    assert moocore.is_nondominated(np.pad(result.front, ((0, 0), (0, 1)))).all()
+    for index, point in enumerate(result.front.tolist()):
+        assert problem.is_valid(instance, result._run.solution(index))
+        assert list(result.solution(index)["objectives"].values()) == point
+    sampler, bounds = bare_run(problem, instance), problem.bounds(instance)
+    aad.compile_for(sample_randomly, sampler.search, 0)(sampler.search, 12_000)
+    assert front_cost(result.front, bounds) < front_cost(sampler.front(), bounds)
+
+
+def sample_randomly(search, count):
+    solution, scores = aad.new_solutions(search, 1)[0], aad.new_scores(search, 1)[0]
+    for _ in range(count):
+        aad.initialize(search, solution)
+        aad.evaluate(search, solution, scores)
+
+
+@pytest.mark.parametrize("framework", FRAMEWORKS)
+def test_a_framework_stops_by_the_clock(framework):
+    assert aad.solve(*CASES["hfsp_vs"], {"framework": framework}, seconds=0.01).evaluations > 0
+
+
+def test_a_new_configuration_of_known_components_compiles_nothing(monkeypatch):
+    problem, instance = CASES["hfsp_vs"]
+    for choices in ({"order_crossover": "OX"}, {"aggregation": "tchebycheff"}):
+        aad.solve(problem, instance, choices, evaluations=10)
+    monkeypatch.setattr(cache, "_compile_file", pytest.fail)
+    both = {"order_crossover": "OX", "aggregation": "tchebycheff", "mdabc.limit": 3}
+    assert aad.solve(problem, random_shop(np.random.default_rng(1), 5, 2, 4), both, evaluations=900).evaluations == 900
+
+
+POINTS = st.integers(2, 3).flatmap(lambda k: st.lists(st.tuples(*[st.integers(0, 9)] * k), min_size=1, max_size=30))
+
+
+def run_with_objectives(count):
+    class Many(type(CASES["pfsp"][0])):
+        def bounds(self, instance):
+            return aad.Bounds([0] * count, [1] * count)
+
+    problem = Many()
+    problem.objectives = tuple("abc"[:count])
+    return Run(problem, TIMES, [], {}, np.random.default_rng(0))
+
+
+@given(POINTS)
+def test_the_archive_holds_exactly_the_non_dominated_points_with_their_solutions(points):
+    run = run_with_objectives(len(points[0]))
+    for index, point in enumerate(points):
+        if not aad.is_covered(run.search, np.array(point, float)):
+            archive.archive(run.search, np.full(len(TIMES), index, np.int32), np.array([*point, 0.0]))
+    expected = {p for p in points if not any(q != p and all(np.less_equal(q, p)) for q in points)}
+    assert sorted(map(tuple, run.front())) == sorted(expected)
+    assert [points[run.solution(index)[0]] for index in range(len(expected))] == list(map(tuple, run.front()))
+
+
+def test_a_full_archive_keeps_its_ends():
+    run = run_with_objectives(2)
+    run.search.archive_capacity = 5
+    for value in np.random.default_rng(0).permutation(50):
+        archive.archive(run.search, np.zeros(len(TIMES), np.int32), np.array([value, 49.0 - value, 0]))
+    assert len(run.front()) == 5 and run.front()[[0, -1], 0].tolist() == [0, 49]
+
+
+@given(POINTS)
+def test_the_fronts_of_nsga2_are_those_of_moocore(points):
+    scores, keys = np.array(points, float), np.empty(len(points))
+    sort_best_first(run_with_objectives(scores.shape[1]).search, scores, np.arange(len(points)), keys)
+    expected = moocore.pareto_rank(scores)
+    assert np.floor(keys).tolist() == (expected - expected.min()).tolist()
+
+
+@given(st.integers(0, 1000), st.integers(1, 25))
+def test_taillards_insertion_finds_what_decoding_every_position_finds(seed, placed):
+    order, values = np.random.default_rng(seed).permutation(25).astype(np.int32), []
+    for inserter in ("taillard", "every_position"):
+        run, solution = bare_run(*CASES["pfsp"], initializer="NEH", inserter=inserter), order.copy()
+        values.append(run.guarded(aad.insert_best, solution, placed))
+        ends = np.zeros(8)
+        for job in solution[:placed]:
+            for machine in range(8):
+                ends[machine] = max(ends[machine], ends[machine - 1] if machine else 0) + TIMES[job, machine]
+        assert ends[-1] == values[-1]
+    assert values[0] == values[1]
+
+
+def test_the_cost_tells_apart_good_published_and_very_poor_fronts():
+    bounds = aad.Bounds(ideal=(4000, 60), scale=(400, 60))
+    fronts = [[[4030, 136], [4330, 60]], [[4240, 135]], [[4250, 135]], [[4100, 1800]], [[9000, 1800]]]
+    costs = [front_cost(np.array(front, float), bounds) for front in fronts]
+    assert costs[0] > 0 and np.diff(costs).min() > 0.001 and costs[-1] < 1

@@ -1,0 +1,74 @@
+"""Every operator keeps solutions valid, on any shop and in every mode."""
+
+import numpy as np
+import pytest
+from aad.problems.hfsp_vs.generator import SETS, random_shop
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from shop_rules import check_solution, shop_from, shops
+
+import aad
+from aad.registry.plugins import catalog_of
+
+CATALOG = catalog_of(aad.load_problem("hfsp_vs"))
+MOVES = [name for name in CATALOG.space.parameters if name.startswith("move.")]
+CHOICES = [
+    *({"initializer": name} for name in CATALOG.space.parameters["initializer"].domain.values),
+    *({"order_crossover": name} for name in CATALOG.space.parameters["order_crossover"].domain.values),
+    *({**dict.fromkeys(MOVES, 0), name: 1, "framework": "iterated", "descent.patience": 5} for name in MOVES),
+]
+
+
+@pytest.mark.parametrize("choices", CHOICES, ids=lambda choices: str(next(item for item in choices.items() if item[1])))
+@settings(max_examples=12)
+@given(shops(), st.integers(0, 1000))
+def test_an_algorithm_with_this_operator_returns_feasible_schedules(choices, document, seed):
+    result = aad.solve(
+        CATALOG.problem, shop_from(document), {"mdabc.subproblems": 30, **choices}, evaluations=400, seed=seed
+    )
+    assert result.evaluations == 400
+    for solution in result.to_dict()["solutions"]:
+        check_solution(document, solution)
+
+
+@pytest.mark.parametrize("component", aad.components_of("hfsp_vs"))
+def test_each_component_keeps_its_contract_with_bounds_checked(component):
+    lots = [
+        {"units": units, "unit_time": [2, 0, 3], "setup": [1, 4, 0], "transport": [0, 2]}
+        for units in (1, 2, 40, 17, 9, 30)
+    ]
+    documents = [
+        {"machines": [2, 7, 1], "max_sublots": 12, "lots": lots},
+        {"machines": [2, 4, 2], "max_sublots": 3, "lots": lots, "sublot_mode": "equal", "setup_mode": "attached"},
+        {"machines": [1], "max_sublots": 2, "lots": [{"units": 3, "unit_time": [1]}]},
+    ]
+    aad.check_component("hfsp_vs", component, [shop_from(document) for document in documents])
+
+
+@pytest.mark.parametrize("initializer", ["RI_NEH", "RI_GRASP", "RI_GRASP_NEH"])
+@pytest.mark.parametrize("evaluations", [1, 2, 50])
+def test_constructive_initializers_finish_the_order_when_the_budget_ends(initializer, evaluations):
+    shop = random_shop(np.random.default_rng(0), 20, 3, 4)
+    result = aad.solve(CATALOG.problem, shop, {"initializer": initializer}, evaluations=evaluations)
+    assert result.evaluations == evaluations
+    assert len(result.solution(0)["schedule"]) == 60
+
+
+def test_the_papers_sets_have_its_sizes_and_ranges():
+    large = [CATALOG.problem.generate(np.random.default_rng(index), "large", index) for index in range(400)]
+    assert len({shop.name for shop in large}) == 80 and len(SETS["small"][0]) == 15
+    assert {str(shop.machines[:3].tolist()) for shop in large} == {
+        "[1, 3, 3]",
+        "[3, 1, 3]",
+        "[3, 2, 3]",
+        "[3, 3, 3]",
+    }
+    for field, ends in (("units", (50, 100)), ("unit_time", (1, 10)), ("setup", (50, 100))):
+        values = np.concatenate([getattr(shop, field).ravel() for shop in large])
+        assert (values.min(), values.max()) == ends
+
+
+def test_components_for_the_makespan_alone_leave_the_space_of_other_objectives():
+    space = aad.derive_space(aad.load_problem("hfsp_vs", options={"objective": "tardiness"}))
+    assert "soft_paths" not in space.parameters["improver"].domain.values
+    assert "mirrored" not in space.parameters["decoder"].domain.values
