@@ -3,6 +3,7 @@
 import contextlib
 import signal
 import threading
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -50,7 +51,10 @@ def configuration_of(catalog: Catalog, choice: Choice) -> Configuration:
         named = {n if n in catalog.space.parameters else spelling.get(n.casefold(), n): v for n, v in given.items()}
         if len(named) < len(given):
             raise InputError("a parameter is given twice, in different letter case")
-        return catalog.space.complete(named)
+        configuration = catalog.space.complete(named)
+    if not isinstance(choice, Mapping) and (unused := [name for name in named if name not in configuration]):
+        warnings.warn(f"{choice}: inactive in this configuration, and ignored: {', '.join(unused)}", stacklevel=1)
+    return configuration
 
 
 def narrowed_space(catalog: Catalog, choice: Choice) -> Space:

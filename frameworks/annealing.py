@@ -9,6 +9,7 @@ from .decomposition import populate
 from .prices import between, recall, set_prices
 
 WALKER, TRIAL, POLISHED = range(3)
+CONSTRUCTION_SHARE = 0.1  # On a very large instance, NEH alone could take the whole budget.
 COOLING = 0.08  # The last temperature of a step, as a share of the first.
 MOST_IDLE = 20  # Moves in a row that change nothing; after these, one is evaluated, so that the budget runs out.
 
@@ -84,7 +85,9 @@ def annealing(
     of its budget to the improver. That starts from the walker with probability `renewal`, else from the archive's best.
     """
     solutions, scores = aad.new_solutions(search, 3), aad.new_scores(search, 3)
+    search.construction_share = CONSTRUCTION_SHARE
     populate(search, solutions, scores, 1)
+    search.construction_share = 1.0
     for step in range(-1, sweeps * steps):
         if not aad.running(search):
             return

@@ -1,6 +1,7 @@
 """Commands that show what is registered: components and space."""
 
 import io
+import json
 import warnings
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -48,17 +49,19 @@ def components(
 
 
 def _as_configspace(space: Space, format: str) -> str:
+    import yaml
+
     from aad.space.configspace import to_configspace
 
     left_out: list[str] = []
     made, buffer = to_configspace(space, left_out=left_out), io.StringIO()
     if left_out:
         warnings.warn(f"ConfigSpace cannot express, and the export lacks: {'; '.join(left_out)}", stacklevel=1)
+    made.to_json(buffer, indent=2)
     if format == "json":
-        made.to_json(buffer, indent=2)
-    else:
-        made.to_yaml(buffer)
-    return buffer.getvalue().rstrip() + "\n"
+        return buffer.getvalue().rstrip() + "\n"
+    # ConfigSpace's own YAML writer emits Python tags, which its reader refuses.
+    return yaml.safe_dump(json.loads(buffer.getvalue()), sort_keys=False)
 
 
 def _export(options: Options, catalog: Any, space: Space, folder: Path) -> None:

@@ -1,8 +1,9 @@
 """What `aad solve` does."""
 
+import contextlib
 import time
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -77,13 +78,17 @@ def _search(
     warn_interpreted(reasons)
     if seconds is None and options.evals is None:
         seconds = min(max(SECONDS_PER_SIZE * problem.size(instance), LEAST_SECONDS), MOST_SECONDS)
-    with progress.step(f"searching for {duration(seconds)}" if seconds else "searching", 1) as advance:
-        shown, shown_at = 0.0, time.monotonic()
+    with contextlib.ExitStack() as stack:
+        bars: list[Callable[[float], None]] = []
+        shown = shown_at = 0.0
 
         def watch(run: Run) -> None:
             nonlocal shown, shown_at
+            if not bars:  # Only now, so that Ctrl-C keeps the front from the moment that this says so.
+                title = f"searching for {duration(seconds)}" if seconds else "searching"
+                bars.append(stack.enter_context(progress.step(title, 1)))
             if time.monotonic() > shown_at + 0.2:
-                advance(share_used(run.search) - shown)
+                bars[0](share_used(run.search) - shown)
                 shown, shown_at = share_used(run.search), time.monotonic()
 
         try:

@@ -4,7 +4,7 @@ import numpy as np
 
 from aad.compiled.archive import archived_scores, is_covered
 from aad.compiled.arrays import below, copy_solution
-from aad.compiled.budget import remaining, spend
+from aad.compiled.budget import progress, remaining, spend
 from aad.compiled.native import address_of, call_entry, integers_at, kernel, words_at
 from aad.compiled.state import AGGREGATE_BAR, ENERGY_BAR, ENTRY, NO_BAR, ORDER_ONLY, PARAMETERS, ROW, WEIGHT
 from aad.types import Array, Generator, Search
@@ -51,7 +51,7 @@ def evaluate(search: Search, solution: Array, scores: Array) -> None:
 @kernel
 def evaluate_prefix(search: Search, solution: Array, placed: int, scores: Array) -> None:
     """Decode only the first `placed` items of the order. The last evaluation is kept for a whole solution."""
-    if remaining(search) < 2:
+    if remaining(search) < 2 or progress(search) > search.construction_share:
         _give_up(search, scores)
         return
     search.placed = placed

@@ -81,7 +81,7 @@ class Run:
         self._link([*chosen, (_ARCHIVER, 1)], configuration, rng)
         self._reserve_archive()
         search.max_evaluations = search.countdown = state.UNLIMITED
-        search.prices[0] = 1.0
+        search.prices[0] = search.construction_share = 1.0
 
     def _keep(self, array: Array) -> int:
         self._kept.append(array)

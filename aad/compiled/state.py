@@ -30,7 +30,7 @@ _VECTORS = ("ideal", "scale", "step", "low", "high", "weights", "prices")
 
 SEARCH = np.dtype(
     [(name, np.int64) for name in (*_COUNTS, *_ADDRESSES)]
-    + [(name, np.float64) for name in ("time_share", "bar", "temperature", "guidance")]
+    + [(name, np.float64) for name in ("time_share", "construction_share", "bar", "temperature", "guidance")]
     + [(name, np.float64, (MAX_OBJECTIVES,)) for name in _VECTORS],
     align=True,
 )

@@ -4,7 +4,7 @@ import codecs
 import contextlib
 import contextvars
 import re
-import unicodedata
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -21,6 +21,7 @@ _MARKS = (
 )
 # No-break space, dashes, quotes, the euro, degrees, fractions and the like, as Windows-1252 has them.
 _WESTERN_SIGNS = set(bytes.fromhex("a0969791929394848580d7b0a3a7b5b2b3bdbcbeabbbaabaaea999b7b1b4").decode("cp1252"))
+_WESTERN_LETTERS = set((bytes(range(0xC0, 0x100)) + bytes.fromhex("8a8c8e9a9c9e9f")).decode("cp1252"))
 
 _encoding: contextvars.ContextVar[str | None] = contextvars.ContextVar("encoding", default=None)
 
@@ -89,7 +90,10 @@ def _decode(content: bytes, path: Path) -> str:
     is_chinese = chinese is not None and _looks_chinese(chinese)
     is_western = western is not None and _looks_western(western)
     if is_chinese != is_western:
-        return str(chinese if is_chinese else western)
+        text, name = (str(chinese), "GBK") if is_chinese else (str(western), "Windows-1252")
+        sample = re.findall(r"\w{0,8}[^\x00-\x7f]\w{0,8}", text[:200_000])[:1]
+        warnings.warn(f"{path}: read as {name}, giving {sample}; if that is wrong, use --encoding", stacklevel=1)
+        return text
     line = content.count(b"\n", 0, next(index for index, byte in enumerate(content) if byte > 127)) + 1
     raise InputError(
         f"{path}: line {line}: the file is not UTF-8 and its code page is unclear; "
@@ -100,21 +104,23 @@ def _decode(content: bytes, path: Path) -> str:
 def _looks_chinese(text: str) -> bool:
     """Western accents read as GBK give rare characters, or lone ones inside Latin words."""
     foreign = re.findall(r"[^\x00-\x7f]", text[:200_000])
-    common = [sign for sign in foreign if sign.encode("gb2312", "ignore")]
-    if len(common) < 0.9 * len(foreign):
+    codes = [sign.encode("gb2312", "ignore") for sign in foreign]
+    known, common = sum(map(bool, codes)), sum(b"" < code < b"\xd8" for code in codes)  # GB 2312's first level.
+    if known < 0.9 * len(foreign) or common < 0.6 * len(foreign):
         return False
     return len(re.findall(r"[A-Za-z][^\x00-\x7f][a-z]", text[:200_000])) * 2 < max(1, len(foreign))
 
 
 def _looks_western(text: str) -> bool:
-    """Other code pages read as Windows-1252 give long runs of accents and odd signs."""
-    for match in re.finditer(r"[^\x00-\x7f\xa0]+", text[:200_000]):
-        run = match.group()
-        if len(run) > 3 or not all(
-            sign in _WESTERN_SIGNS or unicodedata.category(sign) in ("Ll", "Lu") for sign in run
-        ):
+    """Other code pages read as Windows-1252 give odd signs, and runs of accents in no word's pattern of case."""
+    for word in set(re.findall(r"[A-Za-z\x80-\x9f\xa1-\uffff]+", text[:200_000])):
+        runs = re.findall(r"[^\x00-\x7f]+", word)
+        if any(len(run) > 3 or not set(run) <= _WESTERN_SIGNS | _WESTERN_LETTERS for run in runs):
             return False
-        around = text[max(0, match.start() - 1) : match.end() + 1]
-        if len(run) > 1 and not re.search("[A-Za-z]", around) and not set(run) <= _WESTERN_SIGNS:
-            return False
+        # Curly quotes and dashes cannot be half of a common Chinese character, so only other pairs are in doubt.
+        if any(len(run) > 1 and max(run) <= "\xff" for run in runs):
+            cased = word.strip("\xab\xbb").replace("\xdf", "")
+            is_word = cased.isalpha() and (cased.islower() or cased.isupper() or cased.istitle())
+            if not is_word or len(re.findall("[A-Za-z]", word)) < 2:
+                return False
     return True

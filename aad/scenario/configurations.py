@@ -1,6 +1,6 @@
 """configurations.txt: a table of configurations to try first."""
 
-import contextlib
+import math
 import re
 import warnings
 from pathlib import Path
@@ -20,13 +20,18 @@ def _cells(line: str) -> list[str]:
     return [match[match.lastindex or 0] for match in _CELL.finditer(line)]
 
 
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return math.nan
+
+
 def _value(domain: Domain, cell: str) -> Any:
     if not isinstance(domain, Discrete):
         return domain.nearest(domain.parse(cell))
-    with contextlib.suppress(ValueError):  # R writes the category 2.0 as 2.
-        same = [value for value in domain.values if float(value) == float(cell)]
-        cell = same[0] if len(same) == 1 else cell
-    return domain.parse(cell)
+    same = [value for value in domain.values if _number(value) == _number(cell)]  # R writes the category 2.0 as 2.
+    return domain.parse(same[0] if len(same) == 1 else cell)
 
 
 def _configuration(space: Space, row: dict[str, str]) -> Configuration:

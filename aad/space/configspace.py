@@ -182,9 +182,6 @@ def _rule(rule: Any) -> Expression:
 
 def from_configspace(made: Any) -> Space:
     """Convert a `ConfigurationSpace`. Priors are dropped: every parameter starts uniform within its bounds."""
-    conditions = {
-        (rule.get_children()[0] if hasattr(rule, "components") else rule.child).name: _rule(rule)
-        for rule in made.conditions
-    }
+    conditions = {rule.child.name: _rule(rule) for rule in made.conditions}
     parameters = [Parameter(name, _domain(each), conditions.get(name)) for name, each in made.items()]
     return Space(parameters, map(_rule, made.forbidden_clauses))

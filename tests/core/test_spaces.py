@@ -83,7 +83,7 @@ def test_a_space_file_narrows_and_drops_what_cannot_be_active(tmp_path, name, co
         ("decoder: [SP_FB]", "decoder: unknown value 'SP_FB'"),
         ("mdabc.limit: [0, 9]", "outside 1 to 100"),
         ("mdabc.limit: [9, 5]", "above the upper"),
-        ("move.*: 0", "at least one move"),
+        ("framework: [mdabc, nsga2]\nmove.*: 0", "at least one move"),
         ("a: &x [1]\nb: *x", "aliases"),
         ("decoder: [SP_FA", "line 1"),
         ("decoder: SP_FA\ndecoder: LP_FA", "twice"),

@@ -75,6 +75,7 @@ def read(hfsp, tmp_path, content, suffix=".csv"):
         SHEET.replace(",", ";"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*taken for a remark")
 def test_a_sheet_saved_another_way_gives_the_same_shop(hfsp, tmp_path, content):
     assert read(hfsp, tmp_path, content) == CLEAN
 
@@ -98,22 +99,31 @@ def test_json_saved_another_way_gives_the_same_shop(hfsp, tmp_path, change):
     [
         ("批次一", "gbk"),
         ("甲", "gbk"),
+        ("A批", "gbk"),
+        ("“Ação”", "cp1252"),
         ("批次一", "utf-8"),
         ("Größe", "cp1252"),
         ("Café", "cp1252"),
         ("Pièce n°3", "cp1252"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*read as")
 def test_names_survive_their_code_page(hfsp, tmp_path, name, encoding):
     assert read(hfsp, tmp_path, SHEET.replace("A,", f"{name},").encode(encoding)) == CLEAN.replace('"A"', f'"{name}"')
 
 
-def test_an_unclear_code_page_is_asked_for_and_then_used(hfsp, tmp_path):
-    content = SHEET.replace("A,", "シャツ,").encode("shift_jis")
+def test_a_guessed_code_page_is_never_silent(hfsp, tmp_path):
+    with pytest.warns(UserWarning, match="read as GBK.*--encoding"):
+        read(hfsp, tmp_path, SHEET.replace("A,", "셔츠,").encode("cp949"))
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("シャツ", "shift_jis"), ("Рубашкам", "cp1251")])
+def test_an_unclear_code_page_is_asked_for_and_then_used(hfsp, tmp_path, name, encoding):
+    content = SHEET.replace("A,", f"{name},").encode(encoding)
     with pytest.raises(aad.InputError, match=r"line 8.*--encoding"):
         read(hfsp, tmp_path, content)
-    with assumed_encoding("shift_jis"):
-        assert "シャツ" in read(hfsp, tmp_path, content)
+    with assumed_encoding(encoding):
+        assert name in read(hfsp, tmp_path, content)
 
 
 def workbook(path, *sheets):

@@ -87,7 +87,7 @@ def _split(rows: list[Row]) -> tuple[dict[str, Cell], dict[str, _Table]]:
         filled = [(column, cell) for column, cell in enumerate(row.cells) if cell is not None]
         current, first = current if row.sheet == previous.sheet else None, filled[0][1]
         name = field_name(str(first)[:100])
-        is_apart = len(filled) == 1 and row.number > previous.number + 1 and not str(first).isalnum()
+        is_apart = len(filled) == 1 and row.number > previous.number + 1
         if len(filled) == 1 and (
             str(first).startswith("#") or _heading(first) in ("lot", "stage") or name == "settings"
         ):
@@ -108,7 +108,11 @@ def _split(rows: list[Row]) -> tuple[dict[str, Cell], dict[str, _Table]]:
             raise InputError(
                 f"{row.place()}: {unknown('setting', first, [each.replace('_', ' ') for each in _SETTINGS])}"
             )
-        elif current is not None and not (is_apart and " " in str(first)):
+        elif current is not None and is_apart and " " in str(first):
+            warnings.warn(
+                f"{row.place()}: {brief(first)} is taken for a remark; start it with # to say so", stacklevel=1
+            )
+        elif current is not None:
             current.rows.append(row)
     return settings, tables
 
