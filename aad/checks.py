@@ -9,7 +9,7 @@ import numpy as np
 
 from aad.compiled import calls
 from aad.compiled.run import Run, prepare
-from aad.errors import InputError, RunError, unknown
+from aad.errors import InputError, RunError, unknown, warn_interpreted
 from aad.execution.attempts import Parcel, call, pack
 from aad.problem import Problem
 from aad.registry.catalog import Catalog
@@ -174,6 +174,9 @@ class _Contracts(Target):
     def time_limit(self, job: Job) -> float:
         return SECONDS_TO_CHECK
 
+    def functions(self) -> list[Callable[..., Any]]:
+        return [entry.function for entry in self.catalog.components]
+
     def describe(self) -> dict[str, Any]:
         return {}
 
@@ -208,5 +211,6 @@ def check_component(problem: str | Path | Problem, component: str, instances: Se
     catalog = catalog_of(load_problem(problem))
     if component not in (known := components_of(catalog.problem)):
         raise InputError(unknown("component", component, known))
-    fault, _ = examine(contracts_of(catalog, instances), known.index(component))
+    fault, interpreted = examine(contracts_of(catalog, instances), known.index(component))
+    warn_interpreted(interpreted)
     _require(fault is None, f"{component}: {fault}")

@@ -32,7 +32,9 @@ def brief(value: object, limit: int = 60) -> str:
 def unknown(kind: str, name: object, known: Iterable[object]) -> str:
     """Say that a name is unknown, with the nearest match or else the choices."""
     choices = {str(choice).casefold(): str(choice) for choice in known}
-    nearest = difflib.get_close_matches(str(name)[:100].casefold(), choices, n=1)
+    typed = str(name)[:100].casefold()
+    longer = [choice for choice in choices if len(typed) > 3 and choice.startswith(typed)]
+    nearest = difflib.get_close_matches(typed, longer, 1, 0) or difflib.get_close_matches(typed, choices, 1)
     if nearest:
         return f"unknown {kind} {brief(name)}; did you mean {choices[nearest[0]]!r}?"
     listed = list(choices.values())

@@ -1,22 +1,20 @@
 """Proofs that some listed makespans of Naderi's instances cannot be reached.
 
-A stage has done at most so much work by time T, which CP-SAT bounds from the few jobs that can get there by then.
-The rest of its work, shared among its machines, and one tail must follow T. The mirrored shop gives more bounds.
+To end by a given time, a stage must have done so much of its work by an earlier time T. Only a few jobs can get
+there by T, so CP-SAT can show that they cannot bring that much. The same holds on the mirrored shop.
 """
 
-import math
-
 import numpy as np
+from aad.problems.hfsp_vs.bounds import stage_bounds
 from common import arguments, best_known, row
 from ortools.sat.python import cp_model
 
 import aad
-from aad.problems.hfsp_vs.bounds import stage_bounds
 
-options = arguments(__doc__, instances="161,181,241,251,261,301", seconds=4.0)
+options = arguments(__doc__, instances="161,181,241,251,261,301", seconds=2.0)
 
 
-def most_work_by(times, machines, stage, until):
+def is_impossible(times, machines, stage, until, makespan):
     heads, model = np.cumsum(times, axis=0) - times, cp_model.CpModel()
     intervals, work = [[] for _ in range(stage + 1)], []
     for job in np.flatnonzero(heads[stage] < until):
@@ -31,28 +29,28 @@ def most_work_by(times, machines, stage, until):
         model.add(work[-1] <= int(times[stage, job]) * early)
     for own, count in zip(intervals, machines):
         model.add_cumulative(own, [1] * len(own), int(count))
-    model.maximize(sum(work))
+    tails = np.sort(times[stage + 1 :].sum(axis=0))[: machines[stage]]
+    model.add(sum(work) >= int(times[stage].sum() - np.maximum(makespan - tails - until, 0).sum()))
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = options.seconds, 4
-    return solver.best_objective_bound if solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE) else math.inf
+    return solver.solve(model) == cp_model.INFEASIBLE
 
 
-def proven_bound(shop):
-    bound, stage = max(stage_bounds(shop)), int(np.argmax(stage_bounds(shop)))
-    mirrored = shop.stages - 1 - stage
-    # The longer way to the most loaded stage is where the plain bound is loosest.
-    times, machines = (shop.unit_time, shop.machines) if stage > mirrored else (shop.unit_time[::-1], shop.machines[::-1])
-    stage = max(stage, mirrored)
-    for jobs in (9, 12, 15, 18):
+def proven_bound(shop, listed):
+    """Return the listed makespan, or a lower bound above it."""
+    times, machines, stage = shop.unit_time, shop.machines, int(np.argmax(stage_bounds(shop)))
+    if 2 * stage < shop.stages - 1:  # The longer way to the most loaded stage is where plain bounds are loosest.
+        times, machines, stage = times[::-1], machines[::-1], shop.stages - 1 - stage
+    bound = listed
+    for jobs in (11, 15, 18):
         until = int(np.sort(times[:stage].sum(axis=0))[jobs])
-        left = times[stage].sum() - most_work_by(times, machines, stage, until)
-        if left > 0:
-            bound = max(bound, until + math.ceil(left / machines[stage]) + int(times[stage + 1 :].sum(axis=0).min()))
+        while is_impossible(times, machines, stage, until, bound + (step := 0 if bound == listed else 2)):
+            bound += step + 1
     return bound
 
 
-row("instance", "listed", "proven lower bound", "over the listed, %")
+row("instance", "listed", "no schedule ends before", "over the listed, %")
 for path, listed in best_known(options.data / "public" / "naderi").items():
     if path.stem in options.instances.split(","):
-        bound = proven_bound(aad.load_problem("hfsp_vs").read(path))
+        bound = proven_bound(aad.load_problem("hfsp_vs").read(path), listed)
         row(path.stem, listed, bound, 100 * (bound / listed - 1))

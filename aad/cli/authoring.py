@@ -12,8 +12,8 @@ from typer import Argument, Option
 from aad.cli import flags
 from aad.cli.common import options_from
 from aad.errors import InputError, unknown, warn_interpreted
+from aad.feedback import Progress
 from aad.files.writing import check_output, make_folder, write_text
-from aad.progress import Progress
 
 
 def _require_new(path: Path) -> None:

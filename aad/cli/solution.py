@@ -17,10 +17,10 @@ from aad.compiled.budget import progress as share_used
 from aad.compiled.run import Run, prepare
 from aad.errors import InputError, RunError, warn_interpreted
 from aad.execution.serve import describe_failure
+from aad.feedback import Progress, duration
 from aad.files.text import assumed_encoding
 from aad.files.writing import check_output, write_json
 from aad.problem import Problem
-from aad.progress import Progress, duration
 from aad.registry.catalog import Catalog
 from aad.report.content import Table
 from aad.space.space import Configuration, Space

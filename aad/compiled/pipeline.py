@@ -78,7 +78,8 @@ def _only_borrows(state: Any) -> bool:
             drawn = callee == (types.NumPyRandomGeneratorType, "random")
             return callee in VIEWS or ((known or drawn) and not counted(result))
         if value.op in ("getitem", "static_getitem") and counted(result):
-            index = state.calltypes[value].args[1] if value in state.calltypes else types.intp
+            signature = state.calltypes.get(value)  # A tuple's member at a constant index has none.
+            index = signature.args[1] if signature else types.intp
             return isinstance(index, types.SliceType) or _is_plain_index(index)
         return not counted(result)
 

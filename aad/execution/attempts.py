@@ -3,6 +3,7 @@
 import contextlib
 import hashlib
 import pickle
+import sys
 import threading
 import time
 from dataclasses import dataclass
@@ -23,6 +24,13 @@ _thread = threading.local()
 
 class _TargetError(Exception):
     """The target raised in the child."""
+
+
+def _is_installed(module_name: str) -> bool:
+    """Tell libraries from a user's own files, which a worker may be unable to import."""
+    top = module_name.partition(".")[0]
+    file = getattr(sys.modules[module_name], "__file__", None) or ""
+    return top == "aad" or top in sys.stdlib_module_names or not file or "-packages" in file
 
 
 def pack(value: Any) -> bytes:
@@ -49,6 +57,9 @@ class Parcel:
 
     @classmethod
     def of(cls, target: Target, **environment: str) -> "Parcel":
+        for name in {getattr(function, "__module__", None) or "__main__" for function in target.functions()}:
+            if name != "__main__" and name in sys.modules and not _is_installed(name):
+                LOCAL_MODULES[name] = sys.modules[name]
         payload = pack(target)
         token = hashlib.sha256(payload + repr(environment).encode()).hexdigest()
         return cls(token, payload, tuple(LOCAL_MODULES), target.runs_in_child, tuple(environment.items()))

@@ -17,11 +17,13 @@ CONNECT_SECONDS = 10
 RECOUNT_SECONDS = 2.0
 MAX_RESUBMISSIONS = 5
 
+_NOISY_LOGGERS = ("distributed", "distributed.client", "tornado", "asyncio")
+
 
 class ClusterPool(Pool):
     def __init__(self, address: str) -> None:
         self._address = address
-        for name in ("distributed", "tornado", "asyncio"):  # A lost scheduler gets our one message, not tracebacks.
+        for name in _NOISY_LOGGERS:  # A lost scheduler gets our one message, not tracebacks.
             logging.getLogger(name).setLevel(logging.CRITICAL)
         try:
             with dask.config.set({"distributed.comm.timeouts.connect": CONNECT_SECONDS}):

@@ -119,7 +119,7 @@ def _looks_western(text: str) -> bool:
             return False
         # Curly quotes and dashes cannot be half of a common Chinese character, so only other pairs are in doubt.
         if any(len(run) > 1 and max(run) <= "\xff" for run in runs):
-            cased = word.strip("\xab\xbb").replace("\xdf", "")
+            cased = word.strip("".join(_WESTERN_SIGNS)).replace("\xdf", "")
             is_word = cased.isalpha() and (cased.islower() or cased.isupper() or cased.istitle())
             if not is_word or len(re.findall("[A-Za-z]", word)) < 2:
                 return False

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from aad.analysis.run_data import RunData
-from aad.progress import duration
+from aad.feedback import duration
 from aad.report.content import Content, Section, Table
 from aad.report.shared import configurations_table, failures_section, plots, provenance_section
 

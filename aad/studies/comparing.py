@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from aad.analysis.run_data import RunData
+from aad.feedback import duration
 from aad.files.writing import write_json
-from aad.progress import duration
 from aad.studies.records import open_study
 from aad.studies.subject import Subject
 from aad.studies.tuning import finish, plan_identity, run_tests, tuning_identity

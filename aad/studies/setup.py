@@ -10,9 +10,9 @@ import numpy as np
 
 from aad.algorithm import Choice, configuration_of, narrowed_space
 from aad.errors import InputError, unknown
+from aad.feedback import Progress
 from aad.files.text import read_bytes
 from aad.problem import Problem
-from aad.progress import Progress
 from aad.registry.catalog import Catalog
 from aad.registry.plugins import catalog_of, load_problem
 from aad.space.space import Space

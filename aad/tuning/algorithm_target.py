@@ -1,6 +1,6 @@
 """An assembled algorithm as a target, and the cost of its front."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -46,6 +46,9 @@ class AlgorithmTarget(Target):
 
     def seconds(self, instance: Any) -> float | None:
         return self.time_factor and self.time_factor * self.catalog.problem.size(instance) / 1000
+
+    def functions(self) -> list[Callable[..., Any]]:
+        return [entry.function for entry in self.catalog.components]
 
     def expected_seconds(self, instances: Sequence[Any]) -> float | None:
         return sum(self.seconds(instance) or 0 for instance in instances) / len(instances) or None

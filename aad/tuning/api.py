@@ -9,8 +9,8 @@ from typing import Any
 
 from aad.errors import InputError
 from aad.execution.pools import open_pool
+from aad.feedback import Progress
 from aad.problem import Problem
-from aad.progress import Progress
 from aad.space.domains import Discrete, Numeric, Parameter
 from aad.space.space import Configuration, Space
 from aad.studies.options import Options

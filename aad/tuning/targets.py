@@ -64,6 +64,10 @@ class Target(ABC):
     def describe(self) -> dict[str, Any]:
         """Return what must stay the same for a run to resume."""
 
+    def functions(self) -> Sequence[Callable[..., Any]]:
+        """Return the users' functions that it holds, whose code a worker will need."""
+        return []
+
     def expected_seconds(self, instances: Sequence[Any]) -> float | None:
         """Return the mean time of a trial, if that is known beforehand."""
         return None
@@ -92,6 +96,9 @@ class FunctionTarget(Target):
         if not isinstance(cost, numbers.Real) or math.isnan(cost):
             return Outcome.failed(f"the function returned {cost!r}, which is not a number", seconds)
         return Outcome(float(cost), seconds)
+
+    def functions(self) -> Sequence[Callable[..., Any]]:
+        return [self.function]
 
     def time_limit(self, job: Job) -> float | None:
         return self.timeout

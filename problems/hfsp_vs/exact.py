@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from aad import InputError, RunError
-from aad.progress import Progress
+from aad.feedback import Progress
 
 from .bounds import lower_bound
 from .data import MACHINE_SHIFT, data_of, encoding_of

@@ -33,6 +33,10 @@ def test_nothing_generic_names_the_second_problem_or_the_example(folder):
     assert [path for path in (ROOT / folder).rglob("*.py") if re.search("pfsp|knapsack", path.read_text("utf-8"))] == []
 
 
+def test_no_module_hides_a_public_name():
+    assert {path.stem for path in (ROOT / "aad").iterdir()} & set(aad.__all__) == set()
+
+
 def test_every_public_name_exists_and_is_in_the_manual():
     manual = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "docs").glob("*.md"))
     assert [name for name in aad.__all__ if getattr(aad, name) is None or not re.search(rf"[`.]{name}\b", manual)] == []

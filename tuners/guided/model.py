@@ -54,7 +54,7 @@ def _observations(candidates: list[Candidate], evidence: Evidence) -> tuple[Arra
 
 class Model:
     def __init__(self, space: Space) -> None:
-        self.space, count = space, len(space.tuned)
+        self.space, count = space, max(1, len(space.tuned))
         # Logs of: each parameter's own variance; its part in interactions; their variance; ruggedness; noise.
         self._prior = np.log([*[0.6 / count] * count, *[1.0 / count] * count, 0.2, 0.02, 0.05])
         self._logs = self._prior.copy()

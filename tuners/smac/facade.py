@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 from smac import AlgorithmConfigurationFacade, Scenario
-from smac.acquisition.maximizer import LocalAndSortedRandomSearch, LocalSearch
+from smac.acquisition.maximizer import LocalSearch
+from smac.intensifier import Intensifier
 from smac.main.config_selector import ConfigSelector
 from smac.main.exceptions import ConfigurationSpaceExhaustedException
 from smac.model.random_forest import RandomForest
@@ -21,6 +22,11 @@ MAX_ROWS_AT_ONCE = 200_000
 class _BatchedForest(RandomForest):  # type: ignore[misc]
     """SMAC starts a joblib task for each tree and instance; one call for each tree gives the same numbers."""
 
+    def _train(self, X: Array, y: Array) -> Any:
+        # scikit-learn reserves room for this many leaves in every tree, and SMAC asks for a million.
+        self._rf_opts["max_leaf_nodes"] = max(2, len(X))
+        return super()._train(X, y)
+
     def predict_marginalized(self, X: Array) -> tuple[Array, Array]:
         features = np.array(list(self._instance_features.values()), np.float32)
         points, step = self._impute_inactive(X).astype(np.float32), max(1, MAX_ROWS_AT_ONCE // len(features))
@@ -29,8 +35,26 @@ class _BatchedForest(RandomForest):  # type: ignore[misc]
             some = points[start : start + step]
             rows = np.hstack([np.repeat(some, len(features), axis=0), np.tile(features, (len(some), 1))])
             for index, tree in enumerate(self._rf.estimators_):
-                by_tree[start : start + step, index] = tree.tree_.predict(rows).reshape(len(some), -1).mean(axis=1)
+                shares = tree.tree_.predict(rows).reshape(len(some), -1) / len(features)
+                by_tree[start : start + step, index] = shares.cumsum(axis=1)[:, -1]  # In SMAC's order, to the last bit.
         return by_tree.mean(axis=1)[:, None], np.maximum(by_tree.var(axis=1), self._var_threshold)[:, None]
+
+
+class _FilteringIntensifier(Intensifier):  # type: ignore[misc]
+    """SMAC strikes unwanted pairs off a list of 2000 one by one; this hands it only the wanted ones."""
+
+    _wanted: set[Any] | None = None
+
+    def get_instance_seed_keys_of_interest(self, *arguments: Any, **named: Any) -> list[Any]:
+        keys = super().get_instance_seed_keys_of_interest(*arguments, **named)
+        return [key for key in keys if self._wanted is None or key in self._wanted]
+
+    def _get_next_trials(self, config: Any, *, from_keys: Any = None, **named: Any) -> Any:
+        self._wanted = None if from_keys is None else {key.get_instance_seed_key() for key in from_keys}
+        try:
+            return super()._get_next_trials(config, **named)
+        finally:
+            self._wanted = None
 
 
 class _OrderedLocalSearch(LocalSearch):  # type: ignore[misc]
@@ -65,7 +89,7 @@ class _BatchedSelector(_Selector):
 def make_facade(
     task: Task, configspace: Any, initial: list[Any], allows: Callable[[Any], bool], folder: Path, stock: bool
 ) -> Any:
-    """With `stock`, the model and the maximiser are SMAC's own, for comparison."""
+    """With `stock`, the model, the selector and the intensifier are SMAC's own, for comparison."""
     logging.getLogger("smac").setLevel(logging.ERROR)
     seed, kind = task.new_seed(), AlgorithmConfigurationFacade
     # Without features, SMAC's documentation advises the instance's index.
@@ -83,10 +107,10 @@ def make_facade(
     model, maximizer = kind.get_model(scenario, pca_components=None), kind.get_acquisition_maximizer(scenario)
     selector = (_Selector if stock else _BatchedSelector)(scenario, retrain_after=8, max_new_config_tries=16)
     selector.allows = allows
+    model._rf_opts["n_jobs"] = 1  # Threads would add up in no fixed order, and take cores from the trials.
+    intensifier = kind.get_intensifier(scenario)
     if not stock:
-        model.__class__ = _BatchedForest
-        model._rf_opts["n_jobs"] = 1
-        maximizer = LocalAndSortedRandomSearch(configspace, seed=seed)
+        model.__class__, intensifier.__class__ = _BatchedForest, _FilteringIntensifier
     maximizer._local_search.__class__ = _OrderedLocalSearch
     return kind(
         scenario,
@@ -94,6 +118,7 @@ def make_facade(
         model=model,
         acquisition_maximizer=maximizer,
         config_selector=selector,
+        intensifier=intensifier,
         initial_design=kind.get_initial_design(scenario, additional_configs=initial),
         overwrite=True,
         logging_level=False,
