@@ -29,6 +29,7 @@ def style() -> Iterator[None]:
         "font.family": ["DejaVu Sans", *[name for name in _CJK_FONTS if name in installed][:1], "sans-serif"],
         "font.size": 9,
         "axes.titlesize": 9,
+        "axes.titley": 1.0,  # Spares matplotlib measuring each panel to place its title.
         "axes.spines.top": False,
         "axes.spines.right": False,
         "axes.formatter.useoffset": False,

@@ -39,9 +39,11 @@ ForbiddenFile = Annotated[str | None, Option(metavar="FILE", help="In place of t
 Space = Annotated[str | None, Option(metavar="full|paper|FILE", help="The space to search.  [default: full]")]
 Start = Annotated[list[str] | None, Option(metavar="CONFIG", help="A configuration to try first; repeatable.")]
 Setting = Annotated[list[str] | None, Option(metavar="NAME=VALUE", help="A setting of the tuner; repeatable.")]
-Budget = Annotated[int | None, count("Target runs for each tuning.  [default: 1200 to tune, 300 to compare]")]
+Budget = Annotated[int | None, count("Target runs for each tuning.  [default: 1200; 500 to compare]")]
 Evals = Annotated[int | None, count("Evaluations in a run; makes results repeatable.", 10**18)]
-TimeFactor = Annotated[float | None, amount("MS", "Milliseconds a run, times the instance's size.  [default: 0.5]")]
+TimeFactor = Annotated[
+    float | None, amount("MS", "Milliseconds a run, times the size.  [default: 0.5; 0.25 to compare]")
+]
 Timeout = Annotated[float | None, amount("S", "Seconds after which a trial counts as hung.")]
 Instances = Annotated[str | None, Option(metavar="DIR", help="A folder, file or pattern.  [default: generated]")]
 TestInstances = Annotated[str | None, Option(metavar="DIR", help="Instances for the test, unseen in tuning.")]

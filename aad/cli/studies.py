@@ -27,9 +27,9 @@ from aad.tuning.runner import Workforce
 from aad.tuning.store import FILE_NAME, Store
 from aad.tuning.targets import Job
 
-TUNE_BUDGET, COMPARE_BUDGET = 1200, 300
+TUNE_BUDGET, COMPARE_BUDGET, COMPARE_TIME_FACTOR = 1200, 500, 0.25
 DEFAULT_TUNERS, DEFAULT_REPEATS, DEFAULT_RUNS = "ifrace,smac,random", 5, 5
-OWN_SECONDS_PER_RUN = {"smac": 0.1, "guided": 0.02}
+OWN_SECONDS_PER_RUN = {"smac": 0.06, "guided": 0.01}
 RUNS = Path("runs")
 
 
@@ -121,7 +121,7 @@ def tune(options: Options, out: Path | None, resume: bool, check: bool) -> None:
         check_tuning(subject, plan, folder, resume)
         budget = f"{plan.budget} runs" if plan.budget else f"{plan.max_time:g} s of target time"
         sizes = f"{len(subject.space.tuned)} parameters on {len(subject.training)} instances"
-        workforce.progress.say(f"Tuning {sizes}, with {budget} on {workforce.pool.workers} workers, into {folder}")
+        workforce.progress.say(f"Tuning {sizes}, with {budget} ({workforce.pool.workers} at a time), into {folder}")
         data = run_tuning(subject, plan, workforce, folder, resume, _facts("tune", options))
     conclude(data, folder)
 
@@ -146,6 +146,8 @@ def compare(options: Options, out: Path | None, resume: bool) -> None:
     options, folder = _locate("compare", options, out, resume)
     tuners = list(dict.fromkeys(name.strip() for name in (options.tuners or DEFAULT_TUNERS).split(",")))
     repeats = options.repeats or DEFAULT_REPEATS
+    if options.problem and not (options.evals or options.time_factor):
+        options = replace(options, time_factor=COMPARE_TIME_FACTOR)
     subject, plan, workers = _study(options, tuners, COMPARE_BUDGET)
     if not subject.test:
         Progress().say("There are no test instances, so winners are scored on the training instances with new seeds.")

@@ -28,7 +28,7 @@ def copy_entries(source: Array, start: int, target: Array, target_start: int, co
         min(start, target_start) < 0 or max(start - len(source), target_start - len(target)) > -count
     ):
         raise IndexError("index is out of bounds")
-    move_bytes(address_of(target) + 4 * target_start, address_of(source) + 4 * start, 4 * count)
+    move_bytes(address_of(target) + 4 * int(target_start), address_of(source) + 4 * int(start), 4 * int(count))
 
 
 @kernel

@@ -1,7 +1,7 @@
 """The report's figures. Each function returns None where there is nothing to draw."""
 
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,11 +16,17 @@ MOST_LABELS = 12
 MOST_POINTS = 1500
 
 
-def _panels(count: int, height: float, columns: int = 3) -> tuple[Figure, list[Any]]:
-    columns = min(count, columns)
-    rows = -(-count // columns)
-    figure = Figure(figsize=(WIDTH, height * rows), layout="constrained")
-    return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
+def _panels(count: int, height: float, labels: Iterable[str] = (), top: float = 0.1) -> tuple[Figure, list[Any]]:
+    """Leave room for these labels on the left. Margins are in inches; a layout engine would double the time."""
+    columns, left = min(count, 3), max([0.8, *(0.2 + 0.072 * len(label) for label in labels)])
+    rows, width = -(-count // columns), WIDTH / columns
+    figure = Figure(figsize=(WIDTH, height * rows + top))
+    total, title = figure.get_figheight(), 0.25 * (count > 1)
+    size = (width - left - 0.2) / WIDTH, (height - 0.5 - title) / total
+    corners = (
+        ((index % 3 * width + left) / WIDTH, (height * (rows - 1 - index // 3) + 0.5) / total) for index in range(count)
+    )
+    return figure, [figure.add_axes((*corner, *size)) for corner in corners]
 
 
 def progress(data: RunData) -> Figure | None:
@@ -47,10 +53,12 @@ def race(data: RunData) -> Figure | None:
     sizes = np.bincount(at[:, 0])
     places = (np.arange(len(order)) - (np.cumsum(sizes) - sizes)[at[order, 0]]) / np.maximum(sizes - 1, 1)[at[order, 0]]
     grid[at[order, 0] * shape[0] // len(columns), at[order, 1] * shape[1] // len(rows)] = places
-    figure, (axes,) = _panels(1, 3.6)
+    figure, (axes,) = _panels(1, 3.4, top=0.4)
     extent = (0.5, len(rows) + 0.5, 0.5, len(columns) + 0.5)
     image = axes.imshow(grid, origin="lower", aspect="auto", extent=extent, interpolation="none", vmin=0, vmax=1)
-    figure.colorbar(image, ticks=[0, 1], label="rank on the pair").set_ticklabels(["best", "worst"])
+    figure.colorbar(image, ticks=[0, 1], fraction=0.1, pad=0.02, label="rank on the pair").set_ticklabels(
+        ["best", "worst"]
+    )
     dropped = {
         (rows[id], columns[pair])
         for _, step in data.notes["step"]
@@ -74,7 +82,8 @@ def sampling(data: RunData, names: Sequence[str]) -> Figure | None:
     if not names or not first_runs:
         return None
     ids = list(first_runs)[:: len(first_runs) // MOST_POINTS + 1]
-    figure, panels = _panels(len(names), 2.2)
+    listed = [value for name in names for value in data.facts["domains"][name].get("values", ())]
+    figure, panels = _panels(len(names), 2.2, (shortened(value, 16) for value in listed))
     for axes, name in zip(panels, names):
         outline, best = data.facts["domains"][name], data.elites[0].get(name) if data.elites else None
         points = [(first_runs[id], data.configurations[id][name]) for id in ids if name in data.configurations[id]]
@@ -83,7 +92,7 @@ def sampling(data: RunData, names: Sequence[str]) -> Figure | None:
             points = [(spent, values.index(value)) for spent, value in points]
             best = None if best is None else values.index(best)
             shown = range(len(values)) if len(values) <= MOST_LABELS else [best] if best is not None else []
-            axes.set_yticks(list(shown), [shortened(values[index], 18) for index in shown])
+            axes.set_yticks(list(shown), [shortened(values[index], 16) for index in shown])
             axes.set_ylim(-0.5, len(values) - 0.5)
         elif outline["log"]:
             points, best = [(spent, np.log10(value)) for spent, value in points], best and np.log10(best)
@@ -92,7 +101,7 @@ def sampling(data: RunData, names: Sequence[str]) -> Figure | None:
             axes.plot(*zip(*points), ".", color=COLOURS[0], alpha=0.45, markersize=4)
         if best is not None:
             axes.axhline(best, color=COLOURS[1], linewidth=1)
-        axes.set(title=shortened(name, 36), xlabel="target runs")
+        axes.set(title=shortened(name, 28), xlabel="target runs")
         axes.locator_params(axis="x", nbins=3)
     return figure
 
@@ -100,7 +109,7 @@ def sampling(data: RunData, names: Sequence[str]) -> Figure | None:
 def bars(values: Mapping[str, float], label: str) -> Figure | None:
     if not values:
         return None
-    figure, (axes,) = _panels(1, 0.7 + 0.26 * len(values))
+    figure, (axes,) = _panels(1, 0.7 + 0.26 * len(values), (shortened(name, 56) for name in values))
     axes.barh(range(len(values)), list(values.values()), color=COLOURS[0])
     axes.set_yticks(range(len(values)), [shortened(name, 56) for name in values])
     axes.set(xlabel=label, ylim=(len(values) - 0.4, -0.6))
@@ -110,7 +119,7 @@ def bars(values: Mapping[str, float], label: str) -> Figure | None:
 def intervals(samples: Mapping[str, Array], half_widths: Mapping[str, float], label: str) -> Figure | None:
     if not samples:
         return None
-    figure, (axes,) = _panels(1, 0.9 + 0.42 * len(samples))
+    figure, (axes,) = _panels(1, 0.9 + 0.42 * len(samples), map(shortened, samples))
     for row, ((name, values), colour) in enumerate(zip(samples.items(), itertools.cycle(COLOURS))):
         axes.plot(values, np.full(len(values), row + 0.2), "|", color=colour, alpha=0.7)
         axes.errorbar(values.mean(), row, xerr=np.nan_to_num(half_widths[name]), fmt="o", color=colour, capsize=4)
@@ -141,7 +150,7 @@ def fronts(data: RunData, contenders: Mapping[str, int], as_attainment: bool = F
     if len(objectives) < 2 or not ready or not contenders:
         return None
     shown = ready[:: -(-len(ready) // 6)]
-    figure, panels = _panels(len(shown), 2.7)
+    figure, panels = _panels(len(shown), 2.7, top=0.35)
     for axes, instance in zip(panels, shown):
         for (label, id), colour in zip(contenders.items(), itertools.cycle(COLOURS)):
             runs = [front[:, :2] for front in data.fronts(id, instance)]
@@ -151,5 +160,5 @@ def fronts(data: RunData, contenders: Mapping[str, int], as_attainment: bool = F
                 axes.step(*attainment(runs, percent).T, where="post", color=colour, linewidth=0.7, alpha=0.35)
         axes.set(title=shortened(names[instance]), xlabel=objectives[0], ylabel=objectives[1])
         axes.locator_params(nbins=4)
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=min(len(contenders), 6))
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="upper center", ncols=min(len(contenders), 6))
     return figure

@@ -88,7 +88,8 @@ class Runner:
 
     def _fill(self, phase: str, queue: collections.deque[Trial], extras: Iterator[Trial]) -> None:
         pool = self.workforce.pool
-        while len(self._running) < pool.workers:
+        # Trials that are certain wait in the pool, so that no worker idles while an outcome is stored.
+        while len(self._running) < pool.workers * (2 if queue and not pool.in_process else 1):
             trial = queue.popleft() if queue else None if pool.in_process else next(extras, None)
             if trial is None:
                 return
