@@ -1,4 +1,4 @@
-# The part of the full space in which `--config default` is tuned. Tunings of the full space end here.
+# The part of the full space in which `--config default` is tuned.
 framework: annealing
 initializer: [unsplit_RI, unsplit_SPT, unsplit_VSPT, unsplit_NEH]
 decoder: [arrival, mirrored, from_bottleneck]

@@ -42,7 +42,8 @@ def random_search(task: Task) -> Proposals:
             break
         heard = yield Batch([Trial(each, *pair) for each in fresh for pair in pairs], elites[0] if elites else None)
         costs = np.hstack([costs, np.reshape(heard, (len(fresh), runs)).T])
-        scores = np.where(np.isfinite(costs).all(axis=0), row_ranks(costs).sum(axis=0), math.inf)
+        fair = costs[np.isfinite(costs).any(axis=1)]  # A pair on which all fail says nothing about them.
+        scores = np.where(np.isfinite(fair).all(axis=0) & bool(len(fair)), row_ranks(fair).sum(axis=0), math.inf)
         listed = list(tried.values())
         elites = [listed[index] for index in np.argsort(scores, kind="stable")[:ELITES] if scores[index] < math.inf]
     if not elites:

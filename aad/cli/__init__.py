@@ -1,6 +1,7 @@
 """The command line."""
 
 import signal
+import sqlite3
 import sys
 import warnings
 from typing import Annotated, Any
@@ -50,6 +51,6 @@ def main() -> None:
         getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
     try:
         app(prog_name="aad")
-    except (InputError, RunError) as error:
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(2 if isinstance(error, InputError) else 1)
+    except (InputError, RunError, OSError, sqlite3.Error, MemoryError) as error:
+        print(f"error: {str(error) or 'out of memory'}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) or getattr(error, "filename", None) else 1)

@@ -65,6 +65,15 @@ class Outputs:
             taken.add(path.resolve())
 
 
+@dataclass(frozen=True)
+class Found:
+    """A front in the user's units. `content` returns the result file's fields, with the solutions at these indices."""
+
+    front: Array
+    content: Callable[[list[int]], dict[str, Any]]
+    proven: Sequence[bool] = ()
+
+
 def _search(
     catalog: Catalog, configuration: Configuration, instance: Any, options: Options, seconds: float | None
 ) -> Result:
@@ -100,7 +109,7 @@ def _search(
 
 
 def _print_front(
-    problem: Problem, front: Array, ideal: Sequence[float], picked: int | None, proven: list[bool]
+    problem: Problem, front: Array, ideal: Sequence[float], picked: int | None, proven: Sequence[bool]
 ) -> None:
     header = [*problem.objectives, f"{problem.objectives[0]} above its bound", *(["proven"] if proven else []), ""]
     rows = []
@@ -115,6 +124,45 @@ def _print_front(
     print(f"Points on the front: {len(front)}{part}. Lower bound on {problem.objectives[0]}: {ideal[0]:.15g}.")
 
 
+def _deliver(problem: Problem, instance: Any, found: Found, options: Options, outputs: Outputs) -> None:
+    """Pick a point, write the result, print the front, and then draw and export the pick."""
+    ideal, front = problem.shown(instance, problem.bounds(instance).ideal), found.front
+    caps = {problem.objectives.index(name): cap for name, cap in outputs.caps.items()}
+    picked = picking.within(front, caps) if caps else picking.knee(front)
+    kept = [picked or 0]
+    if outputs.result or any(chart.suffix.lower() == ".html" for chart in outputs.charts):
+        kept = picking.spread(len(front), max(3, outputs.max_solutions or problem.max_explained(instance)), kept[0])
+    place = None if picked is None else kept.index(picked)
+    head = {"format": RESULT_FORMAT, "problem": problem.name, "options": problem.options, "seed": options.seed or 0}
+    content = {**head, "lower_bound": ideal[0], "picked": place, **found.content(kept)}
+    if outputs.result:
+        write_json(outputs.result, content, indent=None)
+    _print_front(problem, front, ideal, picked, found.proven)
+    stopped = " Stopped early by Ctrl-C." if content.get("interrupted") else ""
+    Progress().say(f"{content['evaluations']:,} evaluations in {duration(content['seconds'])}.{stopped}")
+    if outputs.result and len(kept) < len(front):
+        Progress().say(f"{outputs.result} keeps {len(kept)} evenly spaced solutions; --max-solutions keeps more.")
+    if place is None:
+        wanted = " and ".join(f"{name} at most {cap:g}" for name, cap in outputs.caps.items())
+        raise InputError(f"no point that was found has {wanted}; loosen that, or search for longer")
+    for table in outputs.tables:
+        problem.export(instance, content["solutions"][place], table)
+    for chart in outputs.charts:
+        problem.chart(instance, content, place, chart)
+
+
+def _solve_exactly(problem: Problem, instance: Any, options: Options, seconds: float | None) -> Found:
+    if options.evals:
+        raise InputError("--exact is limited by --seconds, not by --evals")
+    content = problem.solve_exactly(instance, seconds or EXACT_SECONDS, options.seed or 0)
+    solutions = content["solutions"]
+    return Found(
+        np.array([list(solution["objectives"].values()) for solution in solutions], float),
+        lambda indices: {**content, "solutions": [solutions[index] for index in indices]},
+        [solution["proven"] for solution in solutions],
+    )
+
+
 def run_solve(options: Options, path: Path, config: str | None, seconds: float | None, outputs: Outputs) -> None:
     """Without `config`, use the exact model."""
     catalog = load_catalog(options)
@@ -123,46 +171,17 @@ def run_solve(options: Options, path: Path, config: str | None, seconds: float |
     with assumed_encoding(options.encoding):
         instance = problem.read(path)
         configuration = configuration_of(catalog, config) if config else None
-    ideal = problem.shown(instance, problem.bounds(instance).ideal)
-    caps = {problem.objectives.index(name): cap for name, cap in outputs.caps.items()}
-    for index, cap in caps.items():
-        if cap < ideal[index]:
-            raise InputError(
-                f"{path}: no schedule has {problem.objectives[index]} {cap:g}; the least is {ideal[index]} or more"
-            )
+    for name, least in zip(problem.objectives, problem.shown(instance, problem.bounds(instance).ideal)):
+        if outputs.caps.get(name, least) < least:
+            raise InputError(f"{path}: no schedule has {name} {outputs.caps[name]:g}; the least is {least} or more")
     if configuration is None:
-        if options.evals:
-            raise InputError("--exact is limited by --seconds, not by --evals")
-        content = problem.solve_exactly(instance, seconds or EXACT_SECONDS, options.seed or 0)
-        front = np.array([list(solution["objectives"].values()) for solution in content["solutions"]], float)
+        found = _solve_exactly(problem, instance, options, seconds)
     else:
         result = _search(catalog, configuration, instance, options, seconds)
-        front = np.array([problem.shown(instance, point) for point in result.front.tolist()], float)
-    chosen = picking.within(front, caps) if caps else picking.knee(front)
-    picked, proven = chosen or 0, []
-    kept = picking.spread(len(front), max(3, outputs.max_solutions or problem.max_explained(instance)), picked)
-    if configuration is None:
-        proven, kept = [solution["proven"] for solution in content["solutions"]], list(range(len(front)))
-    else:
-        needs_all = outputs.result or any(chart.suffix.lower() == ".html" for chart in outputs.charts)
-        kept = kept if needs_all else [picked]
-        content = result.to_dict(kept if needs_all or outputs.charts or outputs.tables else [])
-    head = {"format": RESULT_FORMAT, "problem": problem.name, "options": problem.options, "seed": options.seed or 0}
-    content = {**head, "lower_bound": ideal[0], "picked": None if chosen is None else kept.index(picked), **content}
-    if outputs.result:
-        write_json(outputs.result, content, indent=None)
-    _print_front(problem, front, ideal, chosen, proven)
-    stopped = " Stopped early by Ctrl-C." if content.get("interrupted") else ""
-    Progress().say(f"{content['evaluations']:,} evaluations in {duration(content['seconds'])}.{stopped}")
-    if outputs.result and len(kept) < len(front):
-        Progress().say(f"{outputs.result} keeps {len(kept)} evenly spaced solutions; --max-solutions keeps more.")
-    if chosen is None:
-        wanted = " and ".join(f"{name} at most {cap:g}" for name, cap in outputs.caps.items())
-        raise InputError(f"{path}: no point that was found has {wanted}; loosen that, or search for longer")
-    for table in outputs.tables:
-        problem.export(instance, content["solutions"][kept.index(picked)], table)
-    for chart in outputs.charts:
-        problem.chart(instance, content, kept.index(picked), chart)
+        found = Found(
+            np.array([problem.shown(instance, point) for point in result.front.tolist()], float), result.to_dict
+        )
+    _deliver(problem, instance, found, options, outputs)
 
 
 def run_trial(options: Options, words: Sequence[str]) -> str:

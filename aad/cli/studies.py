@@ -33,11 +33,18 @@ OWN_SECONDS_PER_RUN = {"smac": 0.06, "guided": 0.01}
 RUNS = Path("runs")
 
 
-def _locate(kind: str, options: Options, out: Path | None, resume: bool) -> tuple[Options, Path]:
-    """Return the run's folder, and the options completed by those of the run to resume."""
+def _locate(kind: str, options: Options, out: Path | None, resume: bool) -> tuple[Options, Path, bool]:
+    """Return the options completed by those of the run to resume, the run's folder, and whether it resumes."""
+    if resume and out and not (out / FILE_NAME).exists() and (options.problem or options.scenario):
+        Progress().say(f"{out} holds no run yet, so this one starts from the beginning.")
+        resume = False
     if not resume:
         stamp = f"{kind}-{datetime.datetime.now():%Y%m%d-%H%M%S}"
-        return options, out or next(path for n in range(1000) if not (path := RUNS / f"{stamp}{-n or ''}").exists())
+        return (
+            options,
+            out or next(path for n in range(1000) if not (path := RUNS / f"{stamp}{-n or ''}").exists()),
+            False,
+        )
     earlier = sorted(RUNS.glob(f"{kind}-*/{FILE_NAME}"))
     if out is None and not earlier:
         raise InputError(f"--resume: there is no run in {RUNS}/; give its folder with --out")
@@ -45,7 +52,7 @@ def _locate(kind: str, options: Options, out: Path | None, resume: bool) -> tupl
     with Store.read(folder) as store:
         if (stored := store.fact("identity", {}).get("kind", kind)) != kind:
             raise InputError(f"{folder}: holds a run of aad {stored}, not of aad {kind}")
-        return options.over(store.fact("options", {})), folder
+        return options.over(store.fact("options", {})), folder, True
 
 
 def _study(options: Options, tuners: Sequence[str], budget: int) -> tuple[Subject, Plan, int | None]:
@@ -111,7 +118,7 @@ def _try_once(subject: Subject, plan: Plan, options: Options) -> None:
 def tune(options: Options, out: Path | None, resume: bool, check: bool) -> None:
     from aad.studies.tuning import check_tuning, run_tuning
 
-    options, folder = _locate("tune", options, out, resume)
+    options, folder, resume = _locate("tune", options, out, resume)
     subject, plan, workers = _study(options, [options.tuner or "ifrace"], TUNE_BUDGET)
     if check:
         plan.check(subject.features)
@@ -143,7 +150,7 @@ def _estimate(subject: Subject, plan: Plan, tuners: Sequence[str], repeats: int,
 def compare(options: Options, out: Path | None, resume: bool) -> None:
     from aad.studies.comparing import comparison_identity, run_comparison
 
-    options, folder = _locate("compare", options, out, resume)
+    options, folder, resume = _locate("compare", options, out, resume)
     tuners = list(dict.fromkeys(name.strip() for name in (options.tuners or DEFAULT_TUNERS).split(",")))
     repeats = options.repeats or DEFAULT_REPEATS
     if options.problem and not (options.evals or options.time_factor):
@@ -169,7 +176,7 @@ def benchmark(options: Options, out: Path | None, resume: bool) -> None:
     from aad.studies.benchmarking import benchmark_identity, run_benchmark
     from aad.studies.setup import benchmark_subject
 
-    options, folder = _locate("benchmark", options, out, resume)
+    options, folder, resume = _locate("benchmark", options, out, resume)
     if not options.problem:
         raise InputError("give a PROBLEM, such as hfsp_vs")
     with assumed_encoding(options.encoding):
@@ -186,7 +193,7 @@ def ablate(given: Options, folder: Path, start: str | None, runs: int) -> None:
     from aad.studies.records import require_unchanged
     from aad.studies.tuning import tuning_identity
 
-    options, _ = _locate("tune", given, folder, True)
+    options = _locate("tune", given, folder, True)[0]
     with Store.reopen(folder) as store:
         if not store.fact("options") or not store.fact("elites"):
             raise InputError(f"{folder}: ablation needs a finished run of the command aad tune")

@@ -20,12 +20,13 @@ import platformdirs
 from filelock import FileLock
 
 from aad.compiled import borrowing, native, pipeline, state
-from aad.compiled.fingerprint import Fingerprint
+from aad.compiled.fingerprint import Fingerprint, is_settled, names_used_by
 from aad.compiled.pipeline import KERNELS, InnerPipeline, hand_over_environments
 from aad.files.writing import write_text
 
 _INNER = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipeline_class": InnerPipeline}
 
+_jitable: set[FunctionType] = set()
 _loaded: dict[str, Any] = {}
 _specialised: dict[tuple[Any, ...], Callable[..., Any]] = {}
 
@@ -72,12 +73,28 @@ def _reason(error: Exception) -> str:
     return f"{cause} ({places[0].rstrip(':')})" if places else cause
 
 
-def _renamed(function: Callable[..., Any], key: str) -> FunctionType:
-    """Copy a function under a unique name, as two versions of it must not share a symbol in one process."""
-    original: Any = getattr(function, "py_func", function)
-    copy = FunctionType(original.__code__, original.__globals__, None, original.__defaults__, original.__closure__)
-    copy.__qualname__ = f"{original.__name__}_{key}"
-    return copy
+def is_ours(function: Callable[..., Any]) -> bool:
+    return function.__module__.startswith("aad.")
+
+
+def _compiled_copy(function: Any, key: str, options: dict[str, Any], copies: dict[Any, Any]) -> Any:
+    """Jit a copy of a function under a unique name, with copies of the user's helpers that it names.
+
+    numba freezes a helper's globals when it first compiles it, so a shared one could outlive an edit in a notebook.
+    """
+    plain = getattr(function, "py_func", function)
+    names = dict(plain.__globals__)
+    copy = FunctionType(plain.__code__, names, None, plain.__defaults__, plain.__closure__)
+    copy.__qualname__ = f"{plain.__name__}_{key}_{len(copies)}"
+    copies[function] = numba.jit(**{**options, "nopython": True})(copy)
+    for name in names_used_by(plain):
+        helper = names.get(name)
+        inner = getattr(helper, "py_func", helper)
+        takes_any_types = getattr(helper, "_can_compile", True)
+        if isinstance(inner, FunctionType) and takes_any_types and not (is_ours(inner) or is_settled(inner.__module__)):
+            own = _INNER if helper in KERNELS else getattr(helper, "targetoptions", {})
+            names[name] = copies[helper] if helper in copies else _compiled_copy(helper, key, own, copies)
+    return copies[function]
 
 
 def compile_source(
@@ -91,10 +108,10 @@ def compile_source(
     key = hashlib.sha256(_toolchain() + repr((source, fingerprint.digest, salt)).encode()).hexdigest()[:24]
     if key not in _loaded:
         for helper in fingerprint.helpers:
-            if helper not in KERNELS and helper is not function:
-                KERNELS.add(helper)
+            if helper not in KERNELS | _jitable and helper is not function:  # For those reached through a module.
+                _jitable.add(helper)
                 numba.extending.register_jitable(helper)
-        inner = numba.njit(**_INNER)(_renamed(function, key))
+        inner = _compiled_copy(function, key, _INNER, {})
         path = cache_folder() / f"entry_{key}.py"
         with FileLock(path.with_suffix(".lock")):
             _loaded[key] = _compile_file(path, source, signature, {**names, "function": inner})
@@ -144,7 +161,7 @@ def _compile_file(path: Path, source: str, signature: Any, names: dict[str, Any]
 def compile_for(function: Callable[..., Any], *arguments: Any) -> Callable[..., Any]:
     """Return `function` compiled, through the cache, for arguments of the same types as these."""
     kinds = tuple(map(numba.typeof, arguments))
-    if (function, kinds) not in _specialised:
+    if (function, kinds) not in _specialised or not is_ours(function):
         listed = ", ".join(f"argument{index}" for index in range(len(kinds)))
         source = f"def entry({listed}):\n    return function({listed})\n"
         _specialised[function, kinds] = compile_source(source, function, kinds, {}, str([*map(describe_type, kinds)]))

@@ -13,7 +13,7 @@ import numpy as np
 
 from aad.compiled import native
 from aad.compiled.borrowing import load
-from aad.compiled.cache import UncompilableError, compile_source, describe_type
+from aad.compiled.cache import UncompilableError, compile_source, describe_type, is_ours
 from aad.registry.components import Component
 from aad.space.domains import Discrete, Domain, Integer
 from aad.types import Search
@@ -79,9 +79,14 @@ def _register(dispatcher: Any) -> int:
     return address
 
 
-@functools.cache
 def entry_of(component: Component, instance_type: Any) -> Entry:
     """Compile a component, or load it from the cache. One that never sees the instance serves every problem."""
+    # A user's helpers and constants may have changed since the last call, so those are looked at again.
+    return (_entry if is_ours(component.function) else _entry.__wrapped__)(component, instance_type)
+
+
+@functools.cache
+def _entry(component: Component, instance_type: Any) -> Entry:
     names = {**_HELPERS, "load": load, "number_or": number_or}
     names["GENERATOR"] = numba.typeof(np.random.default_rng(0))
     names["INSTANCE"] = instance_type

@@ -16,7 +16,7 @@ _SETTLED = ("numpy", "numba", "llvmlite", "scipy")  # Their versions stand for t
 _STANDARD_LIBRARY = sysconfig.get_path("stdlib")
 
 
-def _is_settled(module_name: str | None) -> bool:
+def is_settled(module_name: str | None) -> bool:
     top = (module_name or "").partition(".")[0]
     if top in sys.stdlib_module_names:  # A user's own file may have such a name too.
         return (getattr(sys.modules.get(top), "__file__", None) or _STANDARD_LIBRARY).startswith(_STANDARD_LIBRARY)
@@ -28,6 +28,10 @@ def _code_objects(code: CodeType) -> Iterator[CodeType]:
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from _code_objects(constant)
+
+
+def names_used_by(function: FunctionType) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(name for code in _code_objects(function.__code__) for name in code.co_names))
 
 
 class Fingerprint:
@@ -72,7 +76,7 @@ class Fingerprint:
 
     def _visit_module(self, module: ModuleType, names: tuple[str, ...]) -> None:
         self._add(module.__name__)
-        if _is_settled(module.__name__) or (module, names) in self._seen:
+        if is_settled(module.__name__) or (module, names) in self._seen:
             return
         self._seen.add((module, names))
         for name in names:
@@ -81,19 +85,18 @@ class Fingerprint:
 
     def _visit_function(self, function: FunctionType) -> bool:
         self._add(function.__qualname__)
-        if function in self._seen or _is_settled(function.__module__):
+        if function in self._seen or is_settled(function.__module__):
             return False
         self._seen.add(function)
         if function.__module__ == "aad.compiled.native":  # Its file is part of every cache key.
             return False
-        codes = list(_code_objects(function.__code__))
-        names = tuple(name for code in codes for name in code.co_names)
-        for code in codes:
+        names = names_used_by(function)
+        for code in _code_objects(function.__code__):
             self._add(code.co_code, code.co_names, code.co_varnames, code.co_exceptiontable)
             self._visit([constant for constant in code.co_consts if not isinstance(constant, CodeType)], ())
         self._visit([cell.cell_contents for cell in function.__closure__ or ()], names)
         self._visit(function.__defaults__, names)
-        for name in dict.fromkeys(names):
+        for name in names:
             if name in function.__globals__:
                 self._visit(function.__globals__[name], names)
         return True

@@ -25,7 +25,7 @@ def _verdict(data: RunData) -> str:
         )
     winner = data.test_costs(data.elite_ids[0])
     if not len(winner):
-        return f"{tuner} chose the winner in {data.runs} runs. There are no test instances to judge it on."
+        return f"{tuner} chose the winner in {data.runs} runs. This run has no test of it."
     kind = (
         "test instances that tuning never saw" if data.facts["unseen"] else "test instances, some also used in tuning"
     )

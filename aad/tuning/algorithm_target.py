@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from aad.algorithm import run_algorithm
+from aad.compiled.cache import is_ours
 from aad.compiled.fingerprint import Fingerprint
 from aad.compiled.run import prepare
 from aad.problem import Bounds
@@ -74,7 +75,7 @@ class AlgorithmTarget(Target):
     def describe(self) -> dict[str, Any]:
         problem = self.catalog.problem
         # Only users' own code: a new release of ours must not stand in the way of resuming.
-        theirs = [entry for entry in self.catalog.components if not entry.function.__module__.startswith("aad.")]
+        theirs = [entry for entry in self.catalog.components if not is_ours(entry.function)]
         return {
             "problem": problem.name,
             "problem options": problem.options,

@@ -105,6 +105,25 @@ def test_an_edit_to_a_plugin_or_to_its_helper_never_runs_stale_code(tmp_path):
         assert read_json(tmp_path / "r.json")["solutions"][0]["objectives"] == {"makespan": own + helper}
 
 
+def test_notebook_cells_that_change_a_constant_a_helper_or_the_component_take_effect():
+    component = '@aad.component("decoder")\ndef odd(order, objectives):\n    objectives[0] = outer() + {}'
+    cells = [
+        "BASE = 10\n@numba.njit\ndef inner():\n    return BASE\ndef outer():\n    return inner()\n"
+        + component.format(1),
+        "BASE = 20",
+        "def outer():\n    return 2 * inner()",
+        component.format(2),
+    ]
+    script = f"""
+import aad, numba, numpy
+for number, cell in enumerate({cells!r}):
+    exec(compile(cell, f"<cell {{number}}>", "exec"))
+    print(aad.solve("pfsp", numpy.ones((2, 1), int), dict(decoder="odd"), evaluations=1).front[0, 0])
+"""
+    printed = subprocess.check_output([sys.executable, "-W", "error::UserWarning", "-c", script], text=True)
+    assert printed.split() == ["11.0", "21.0", "41.0", "42.0"]
+
+
 @pytest.mark.parametrize(
     ("body", "message"),
     [

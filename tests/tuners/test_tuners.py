@@ -104,6 +104,14 @@ def test_tiny_spaces_ties_and_failures_do_not_stop_a_tuner(tuner):
     assert tune_here(lambda *_: 7, {"only": aad.Categorical([1])}, budget=50, tuner=tuner)[0].best == {"only": 1}
 
 
+@pytest.mark.parametrize("tuner", TUNERS)
+def test_an_instance_on_which_everything_fails_is_passed_over(tuner):
+    result, _ = tune_here(lambda c, instance, seed: bowl(c, 1 // (instance != 2), seed), PLANE, budget=120, tuner=tuner)
+    assert result.failures and math.dist((result.best["x"], result.best["y"]), (0.3, 0.7)) < 0.3
+    with pytest.raises(aad.InputError, match="every candidate failed or cost Inf"):
+        tune_here(lambda *_: math.inf, PLANE, budget=50, tuner=tuner)
+
+
 def test_too_small_a_budget_is_refused_with_one_that_is_enough():
     with pytest.raises(aad.InputError, match="give at least 96"):
         tune_here(bowl, PLANE, budget=95, settings={"fitBudget": 0})

@@ -42,7 +42,7 @@ def _unlikeness(one: Array, other: Array, length: float) -> Array:
 def _observations(candidates: list[Candidate], evidence: Evidence) -> tuple[Array, Array, Array]:
     """Return each trial's candidate, pair and value: its excess cost, with the far worse ones drawn in."""
     rows = [(index, pair, cost) for index, each in enumerate(candidates) for pair, cost in each.costs.items()]
-    who, pairs, costs = (np.array(column) for column in zip(*rows))
+    who, pairs, costs = (np.array(column) for column in zip(*(row for row in rows if row[1] not in evidence.void)))
     finite, values = np.isfinite(costs), np.zeros(len(costs))
     instances = np.array([evidence.pair(pair)[0] for pair in pairs[finite]])
     effects = separate(who[finite], pairs[finite], instances, costs[finite])
@@ -65,7 +65,7 @@ class Model:
         return alone, scales[-3] * np.exp(-np.tensordot(scales[count:-3].astype(np.float32), local, 1).astype(float))
 
     def fit(self, evidence: Evidence, favourites: list[Candidate]) -> None:
-        tried = [each for each in evidence.candidates.values() if each.costs]
+        tried = [each for each in evidence.candidates.values() if each.costs.keys() - evidence.void]
         wanted = {each.key for each in favourites}
         ranking = sorted(range(len(tried)), key=lambda i: (tried[i].key not in wanted, -len(tried[i].costs), -i))
         self.known = [tried[index] for index in sorted(ranking[:MAX_CONFIGURATIONS])]

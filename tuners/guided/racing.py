@@ -39,7 +39,8 @@ class GuidedRacing:
         yield from Race(self.evidence, settings, members, [], opening, fresh, budget, self.round, first_test).run(
             allowed
         )
-        if any(each.costs and not each.rejected for each in self.evidence.candidates.values()):
+        known = self.evidence.candidates.values()
+        if any(each.costs.keys() - self.evidence.void and not each.rejected for each in known):
             with threadpool_limits(1):  # Sums must not depend on the machine's number of cores.
                 self.model.fit(self.evidence, self.elites + members)
                 self.elites = self.model.ranked()[:FINALISTS]

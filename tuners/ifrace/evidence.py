@@ -1,5 +1,6 @@
 """What the races know: the stream of (instance, seed) pairs, and each candidate's costs on them."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -37,6 +38,7 @@ class Evidence:
         self._rng = np.random.default_rng(task.new_seed())
         self._pairs: list[tuple[int, int]] = []
         self.candidates: dict[str, Candidate] = {}
+        self.void: set[int] = set()  # Pairs on which a whole race failed. They count as ties.
         self.seen = 0  # The pairs before this index have been used.
 
     def has_pair(self, index: int) -> bool:
@@ -59,6 +61,14 @@ class Evidence:
         """Return a new candidate. It shares its costs with any earlier one of the same configuration."""
         known = self.candidates.setdefault(configuration_key(configuration), Candidate(configuration, {}))
         return Candidate(configuration, known.costs)
+
+    def void_if_all_failed(self, racers: list[Candidate], index: int) -> None:
+        """Where every racer fails although the target can work, the instance or the seed is to blame."""
+        all_failed = len(racers) > 1 and not any(math.isfinite(each.costs[index]) for each in racers)
+        if all_failed and any(math.isfinite(cost) for each in racers for cost in each.costs.values()):
+            self.void.add(index)
+            for each in racers:
+                each.costs[index] = 0.0
 
     def is_rejected(self, configuration: Configuration) -> bool:
         known = self.candidates.get(configuration_key(configuration))

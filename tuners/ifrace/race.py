@@ -59,10 +59,12 @@ class Race:
             ranked += [group[index] for index in sorted(range(len(group)), key=scores.__getitem__)]
         return ranked
 
+    def _is_covered(self) -> bool:
+        return all(any(pair in candidate.costs for candidate in self.alive) for pair in self.opening)
+
     def _is_over(self, idle_tests: int) -> bool:
         settings = self.settings
-        covered = all(any(pair in candidate.costs for candidate in self.alive) for pair in self.opening)
-        if not covered or (len(self.done) < self.first_test and len(self.alive) > 1 and not self.elites):
+        if not self._is_covered() or (len(self.done) < self.first_test and len(self.alive) > 1 and not self.elites):
             return False
         tired = settings.elitist and 0 < settings.elitist_limit <= idle_tests
         return (len(self.alive) <= settings.survivors and bool(self.done)) or tired
@@ -79,17 +81,21 @@ class Race:
             # No test falls between these steps, so they can all run at once.
             next_test = -(-max(step + 1, self.first_test) // settings.each_test) * settings.each_test
             pairs = self._pairs(step, next_test - step)
-            covered = all(any(pair in candidate.costs for candidate in self.alive) for pair in self.opening)
-            allowed = (min(self.budget, remaining) if covered and step >= self.first_test else remaining) - spent
+            may_stop = self._is_covered() and step >= self.first_test
+            allowed = (min(self.budget, remaining) if may_stop else remaining) - spent
             while len(self._missing(pairs)) > allowed:
                 pairs = pairs[:-1] if step < self.first_test else []
             if not pairs:
                 break
+            for candidate, pair in itertools.product(self.alive, self.evidence.void.intersection(pairs)):
+                candidate.costs[pair] = 0.0
             missing = self._missing(pairs)
             trials = [self.evidence.trial(candidate, pair) for candidate, pair in missing]
             costs = yield Batch(trials, best, guesses=self._guesses(step + len(pairs)), notes=notes)
             for (candidate, pair), cost in zip(missing, costs):
                 candidate.costs[pair] = cost
+            for pair in pairs:
+                self.evidence.void_if_all_failed(self.alive, pair)
             spent += len(missing)
             self.done += pairs
             self.evidence.seen = max(self.evidence.seen, max(pairs) + 1)

@@ -39,7 +39,7 @@ class _Dialogue:
         configspace = to_configspace(task.space, task.new_seed())
         initial = [to_proposal(task.space, configuration, configspace) for configuration in task.initial]
         self.facade = make_facade(task, configspace, initial, lambda each: self._ours(each) is not None, folder, stock)
-        self.costs: dict[str, list[float]] = collections.defaultdict(list)
+        self.costs: dict[str, dict[tuple[int, int], float]] = collections.defaultdict(dict)
         self.tried: dict[str, Configuration] = {}
         self.waiting: collections.deque[tuple[Any, Trial]] = collections.deque()
         self.lowest, self.highest = math.inf, -math.inf
@@ -61,7 +61,7 @@ class _Dialogue:
 
     def _tell(self, info: Any, trial: Trial, cost: float) -> None:
         self.tried[key := configuration_key(trial.configuration)] = trial.configuration
-        self.costs[key].append(cost)
+        self.costs[key][trial.instance, trial.seed] = cost
         status = StatusType.SUCCESS
         if math.isfinite(cost):
             self.lowest, self.highest = min(self.lowest, cost), max(self.highest, cost)
@@ -72,11 +72,13 @@ class _Dialogue:
         self.facade.tell(info, TrialValue(cost=cost, status=status), save=False)
 
     def elites(self) -> list[Configuration]:
-        """Return SMAC's incumbent, then the configurations that it ran most; none that ever failed."""
+        """Return SMAC's incumbent, then the configurations that it ran most; none that failed where another ran."""
         incumbents = [self._ours(each) or {} for each in self.facade.intensifier.get_incumbents()]
-        by_runs = sorted(self.costs, key=lambda key: (-len(self.costs[key]), sum(self.costs[key])))
+        by_runs = sorted(self.costs, key=lambda key: (-len(self.costs[key]), sum(self.costs[key].values())))
         keys = dict.fromkeys([*map(configuration_key, incumbents), *by_runs])
-        sound = (key for key in keys if key in self.tried and np.isfinite(self.costs[key]).all())
+        worked = {key: {pair for pair, cost in own.items() if math.isfinite(cost)} for key, own in self.costs.items()}
+        workable = set().union(*worked.values())
+        sound = (key for key in keys if worked.get(key) and worked[key] == workable & self.costs[key].keys())
         return [self.tried[key] for key in itertools.islice(sound, FINALISTS)]
 
     def run(self) -> Generator[Batch, list[float], None]:
