@@ -18,7 +18,7 @@ from aad.compiled.run import Run
 from aad.registry.plugins import catalog_of
 from aad.tuning.algorithm_target import front_cost
 
-options = arguments(__doc__, data=False, evaluations=20_000, seeds=20)
+options = arguments(__doc__, data=False, evaluations=20_000, seeds=50)
 problem, shop = aad.load_problem("hfsp_vs"), random_shop(np.random.default_rng(0), 20, 3, 4)
 catalog = catalog_of(problem)
 settings = {"nsga2.population": 100, "nsga2.crossover_rate": 1.0, "nsga2.mutation_rate": 1.0}

@@ -78,9 +78,17 @@ def sort_best_first(search: Search, scores: Array, members: Array, keys: Array) 
 
 
 @kernel
-def _tournament(members: Array, size: int, keys: Array, rng: Generator) -> int:
-    one, other = members[aad.below(rng, size)], members[aad.below(rng, size)]
-    return int(one if keys[one] <= keys[other] else other)
+def _draw_contestants(members: Array, contestants: Array, rng: Generator) -> None:
+    """Enter every member in the same number of tournaments, as Deb's code does."""
+    for start in range(0, len(contestants), len(members)):
+        for index in range(len(members)):
+            contestants[start + index] = members[index]
+        aad.shuffle(contestants[start : start + len(members)], rng)
+
+
+@kernel
+def _winner(contestants: Array, at: int, keys: Array) -> int:
+    return int(contestants[at] if keys[contestants[at]] <= keys[contestants[at + 1]] else contestants[at + 1])
 
 
 @aad.component(
@@ -93,16 +101,18 @@ def _tournament(members: Array, size: int, keys: Array, rng: Generator) -> int:
 def nsga2(search: Search, rng: Generator, population: int, crossover_rate: float, mutation_rate: float) -> None:
     """Parents by tournament; of parents and children, the best fronts survive, and of the last the least crowded."""
     solutions, scores = aad.new_solutions(search, 2 * population), aad.new_scores(search, 2 * population)
-    members, keys = np.arange(2 * population), np.empty(2 * population)
+    members, keys, contestants = np.arange(2 * population), np.empty(2 * population), np.arange(4 * population)
     populate(search, solutions, scores, population)
     ranked = population
     while aad.running(search):
         sort_best_first(search, scores, members[:ranked], keys)
         ranked = 2 * population
-        for child in members[population:]:
+        _draw_contestants(members[:population], contestants, rng)
+        for turn in range(population):
             if not aad.running(search):
                 return
-            one, other = _tournament(members, population, keys, rng), _tournament(members, population, keys, rng)
+            child = members[population + turn]
+            one, other = _winner(contestants, 4 * turn, keys), _winner(contestants, 4 * turn + 2, keys)
             crossed = rng.random() < crossover_rate
             if crossed:
                 better, worse = (one, other) if keys[one] <= keys[other] else (other, one)

@@ -1,5 +1,6 @@
 """The command line."""
 
+import gc
 import signal
 import sqlite3
 import sys
@@ -45,6 +46,7 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # Imports and large results make many objects and little garbage.
     warnings.showwarning = _show_warning
     signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
     for stream in (sys.stdout, sys.stderr):

@@ -80,7 +80,15 @@ class _Selector(ConfigSelector):  # type: ignore[misc]
                 yield configuration
 
 
+class _Seen(set[Any]):
+    append = set.add
+
+
 class _BatchedSelector(_Selector):
+    def __setattr__(self, name: str, value: Any) -> None:
+        # SMAC keeps the configurations that it has proposed in a list, and searches it for each new one.
+        super().__setattr__(name, _Seen(value) if name == "_processed_configs" else value)
+
     def _get_x_best(self, X: Array) -> tuple[Array, float]:
         costs = self._model.predict_marginalized(X)[0][:, 0]
         return X[costs.argmin()], float(costs.min())
