@@ -10,11 +10,12 @@ from pathlib import Path
 import psutil
 from common import arguments, run_aad
 
-options = arguments(__doc__, data=False, command="tune")
+options = arguments(__doc__, data=False, command="tune", out="")
 with tempfile.TemporaryDirectory() as folder:
     environment, command = {**os.environ, "AAD_CACHE_DIR": f"{folder}/cache"}, [sys.executable, "-m", "aad"]
+    keep = ["--out", Path(options.out).absolute()] if options.out else []
     started, peak = time.perf_counter(), 0
-    study = psutil.Popen([*command, options.command, "problems/hfsp_vs"], cwd=folder, env=environment)
+    study = psutil.Popen([*command, options.command, "problems/hfsp_vs", *keep], cwd=folder, env=environment)
     while study.poll() is None:
         try:
             peak = max(peak, sum(each.memory_info().rss for each in [study, *study.children(recursive=True)]))
@@ -24,7 +25,7 @@ with tempfile.TemporaryDirectory() as folder:
     print(f"aad {options.command}, cold: {time.perf_counter() - started:.0f} s, {peak / 1e9:.2f} GB in all processes")
     run_aad("generate", "hfsp_vs", "--count", 1, "--out", folder)
     instance = next(Path(folder).glob("*.json"))
-    for config in ("default", "paper"):
+    for config in ("default", "paper") if options.command == "tune" else ():
         waits = []
         for _ in range(5):
             started = time.perf_counter()

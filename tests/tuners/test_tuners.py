@@ -210,6 +210,15 @@ def test_our_faster_parts_lead_smac_to_the_same_trials_as_its_own():
     assert runs[0] == runs[1]
 
 
+def test_challengers_drawn_in_bulk_are_valid_in_a_space_with_conditions():
+    from aad.tuners.smac.facade import _BulkSampler
+
+    drawn = _BulkSampler(aad.derive_space("pfsp").to_configspace()).sample_configuration(300)
+    assert len(drawn) > 280 and len({each["framework"] for each in drawn}) == 8
+    for each in drawn:
+        each.check_valid_configuration()
+
+
 def test_the_example_of_tuning_a_function_runs():
     printed = subprocess.check_output([sys.executable, ROOT / "examples" / "tune_function.py"], text=True)
     assert "'method'" in printed

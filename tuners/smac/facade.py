@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from ConfigSpace import Configuration
 from smac import AlgorithmConfigurationFacade, Scenario
 from smac.acquisition.maximizer import LocalSearch
 from smac.intensifier import Intensifier
@@ -65,6 +66,23 @@ class _OrderedLocalSearch(LocalSearch):  # type: ignore[misc]
         return sorted(points, key=lambda point: point.get_array().tobytes())
 
 
+class _BulkSampler:
+    """Draws SMAC's 5000 challengers from the same distribution at once; ConfigSpace would take five at a time."""
+
+    def __init__(self, configspace: Any) -> None:
+        self._configspace = configspace
+
+    def sample_configuration(self, size: int) -> list[Any]:
+        space = self._configspace
+        vectors = np.array([each.sample_vector(size, seed=space.random) for each in space.values()], float)
+        for row, name in enumerate(space):  # Parents come before their children.
+            for condition in space.parent_conditions_of[name]:
+                vectors[row, ~condition.satisfied_by_vector_array(vectors)] = np.nan
+        for clause in space.forbidden_clauses:
+            vectors = vectors[:, ~clause.is_forbidden_vector_array(vectors)]
+        return [Configuration(space, vector=vector) for vector in vectors.T] or [space.sample_configuration()]
+
+
 class _Selector(ConfigSelector):  # type: ignore[misc]
     """Passes over configurations that `allows` refuses, so that they cost no budget."""
 
@@ -119,6 +137,7 @@ def make_facade(
     intensifier = kind.get_intensifier(scenario)
     if not stock:
         model.__class__, intensifier.__class__ = _BatchedForest, _FilteringIntensifier
+    maximizer._random_search._configspace = _BulkSampler(configspace)
     maximizer._local_search.__class__ = _OrderedLocalSearch
     return kind(
         scenario,
