@@ -94,7 +94,7 @@ def annealing(
         place = max(step, 0) % steps / (steps - 1)
         price = between(high_price, low_price, 1 - place if max(step, 0) // steps % 2 else place)
         set_prices(search, price, rng)
-        start, end = aad.progress(search), opening + (1 - opening) * (step + 1) / (sweeps * steps)
+        start, end = aad.progress(search), min(opening + (1 - opening) * (step + 1) / (sweeps * steps), 1.0)
         search.guidance = guidance
         _walk(
             search, solutions, scores, end - polish * (end - start), temperature, min(COOLING * temperature, price), rng

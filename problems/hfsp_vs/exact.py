@@ -2,6 +2,7 @@
 
 import importlib.util
 import time
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -50,72 +51,80 @@ def _objectives(shop: Shop, objective: str, schedule: list[dict[str, Any]]) -> t
     return int(value), sum(len(operation["sublots"]) for operation in schedule)
 
 
+class _Walk:
+    def __init__(self, shop: Shop, objective: str, seed: int) -> None:
+        self.shop, self.objective, self.seed = shop, objective, seed
+        self.found: list[tuple[int, int, Any]] = []  # Time, sublots and schedule, by falling time.
+        self.best: Any = np.inf
+        self.bound = lower_bound(shop, objective)
+        # For each cap on sublots, a proven bound on the time. Below the least cap there is no schedule at all.
+        self.floors: dict[int, float] = {shop.lots * shop.stages - 1: np.inf}
+        self.all_settled, self.interrupted = True, False
+
+    def step(self, cap: int, seconds: float) -> None:
+        from ortools.sat.python import cp_model
+
+        from .exact_model import ExactModel
+
+        built, solver = ExactModel(self.shop, self.objective, cap), cp_model.CpSolver()
+        if self.found:
+            built.model.add(built.objective < self.best)
+        solver.parameters.max_time_in_seconds, solver.parameters.catch_sigint_signal = seconds, False
+        solver.parameters.num_workers, solver.parameters.random_seed = SUBSOLVERS, self.seed % 2**31
+        with ThreadPoolExecutor(1) as thread:  # This thread stays free to hear Ctrl-C.
+            solving = thread.submit(solver.solve, built.model)
+            try:
+                status = solving.result()
+            except KeyboardInterrupt:
+                solver.stop_search()
+                status, self.interrupted = solving.result(), True
+        self.all_settled &= status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
+        floor = np.inf if status == cp_model.INFEASIBLE else max(self.bound, solver.best_objective_bound)
+        self.floors[cap] = min(self.best, floor)
+        if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            schedule = _schedule(self.shop, self.objective, built, solver)
+            self.best, sublots = _objectives(self.shop, self.objective, schedule)
+            self.found = [*(each for each in self.found if each[1] < sublots), (self.best, sublots, schedule)]
+
+    def floor(self, cap: int) -> float:
+        """A bound under a wider cap holds under this one too."""
+        return max((floor for wider, floor in self.floors.items() if wider >= cap), default=self.bound)
+
+
 def exact_front(shop: Shop, objective: str, seconds: float, seed: int) -> dict[str, Any]:
     """A point is proven if no schedule is as good in both objectives and better in one."""
     if importlib.util.find_spec("ortools") is None:
         raise InputError("--exact needs OR-Tools, which is an extra: run pip install '.[exact]' in aad's folder")
     if (operations := shop.lots * shop.stages) > MAX_OPERATIONS:
         raise InputError(f"--exact takes at most {MAX_OPERATIONS} lots x stages, and {shop.name} has {operations}")
-    from ortools.sat.python import cp_model
-
-    from .exact_model import ExactModel
-
-    found: list[tuple[tuple[int, int], Any]] = []
-    floors: dict[int, float] = {operations - 1: np.inf}  # For each cap on sublots, a proven bound on the objective.
-    caps = range(
-        operations, shop.stages * int(shop.most_sublots.sum()) + 1, 1 if shop.sublot_mode == "variable" else shop.stages
-    )
-    best, bound, searched, interrupted, complete = np.inf, lower_bound(shop, objective), 0.0, False, True
-    with Progress().step("solving exactly", seconds) as advance:
+    stride = 1 if shop.sublot_mode == "variable" else shop.stages
+    caps = range(operations, shop.stages * int(shop.most_sublots.sum()) + 1, stride)
+    walk, searched = _Walk(shop, objective, seed), 0.0
+    with Progress().step("solving exactly", seconds, after=1.0) as advance:
         for cap in caps:
-            if best <= bound:
+            if walk.best <= walk.bound or searched >= seconds or walk.interrupted:
                 break
-            if searched >= seconds or interrupted:
-                complete = False
-                break
-            started, solver = time.monotonic(), cp_model.CpSolver()
-            allowed = min(
-                seconds - searched, max(LEAST_STEP_SECONDS, (seconds - searched) * (STEP_SHARE if found else 0.5))
-            )
-            allowed = seconds - searched if cap == caps[-1] else allowed
+            started, left = time.monotonic(), seconds - searched
             try:
-                built = ExactModel(shop, objective, cap)
-                if found:
-                    built.model.add(built.objective < best)
-                solver.parameters.max_time_in_seconds = allowed
-                solver.parameters.num_workers, solver.parameters.random_seed = SUBSOLVERS, seed % 2**31
-                status = solver.solve(built.model)
+                walk.step(cap, left if cap == caps[-1] else min(left, max(LEAST_STEP_SECONDS, STEP_SHARE * left)))
             except KeyboardInterrupt:
-                interrupted, complete = True, False
-                break
-            took, settled = time.monotonic() - started, status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
-            searched, complete = searched + took, complete and settled
-            interrupted = not settled and took < 0.5 * allowed  # CP-SAT takes Ctrl-C as a request to stop.
+                walk.interrupted = True
+            searched += (took := time.monotonic() - started)
             advance(took)
-            floors[cap] = best if status == cp_model.INFEASIBLE else min(best, max(bound, solver.best_objective_bound))
-            if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-                schedule = _schedule(shop, objective, built, solver)
-                best, sublots = point = _objectives(shop, objective, schedule)
-                found = [each for each in found if each[0][1] < sublots] + [(point, schedule)]
-    if not found:
-        raise RunError(f"the exact model found no schedule for {shop.name} in {seconds:g} s; give it more --seconds")
+    if not walk.found:
+        raise RunError(f"the exact model found no schedule for {shop.name} in {searched:.3g} s; give it more --seconds")
     solutions = [
         {
             "objectives": {objective: shop.in_user_units(value), "sublots": sublots},
-            "proven": bool(_floor(floors, sublots) >= value and _floor(floors, sublots - caps.step) > value),
+            "proven": bool(walk.floor(sublots) >= value and walk.floor(sublots - stride) > value),
             "schedule": schedule,
         }
-        for (value, sublots), schedule in reversed(found)
+        for value, sublots, schedule in reversed(walk.found)
     ]
     return {
-        "evaluations": len(floors) - 1,
+        "evaluations": len(walk.floors) - 1,
         "seconds": searched,
-        "interrupted": interrupted,
-        "complete": complete,
+        "interrupted": walk.interrupted,
+        "complete": walk.all_settled and bool(walk.best <= walk.bound or caps[-1] in walk.floors),
         "solutions": solutions,
     }
-
-
-def _floor(floors: dict[int, float], cap: int) -> float:
-    """A bound under a wider cap holds under this one too. Below the least cap there is no schedule at all."""
-    return max((floor for wider, floor in floors.items() if wider >= cap), default=-np.inf)

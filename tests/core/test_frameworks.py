@@ -60,6 +60,11 @@ def test_a_framework_stops_by_the_clock(framework):
     assert aad.solve(*CASES["hfsp_vs"], {"framework": framework}, seconds=0.01).evaluations > 0
 
 
+def test_annealing_ends_where_its_last_share_of_the_budget_rounds_to_more_than_one():
+    shares = {"annealing.opening": 0.0105, "annealing.steps": 32, "annealing.sweeps": 7, "annealing.polish": 0}
+    assert aad.solve(*CASES["hfsp_vs"], {"framework": "annealing", **shares}, evaluations=9000).evaluations == 9000
+
+
 def test_a_new_configuration_of_known_components_compiles_nothing(monkeypatch):
     problem, instance = CASES["hfsp_vs"]
     for choices in ({"order_crossover": "OX"}, {"aggregation": "tchebycheff"}):

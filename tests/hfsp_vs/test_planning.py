@@ -113,10 +113,11 @@ def test_bad_requests_are_refused_before_the_search(solved, words, message):
     assert message in said and "searching" not in said
 
 
-def test_ctrl_c_keeps_the_front_so_far(solved):
-    words = [*AAD, "solve", "hfsp_vs", "shop.json", "--seconds", "3000", "--out", "stopped.json"]
+@pytest.mark.parametrize(("method", "sign"), [([], b"searching"), (["--exact"], b"solving exactly:")])
+def test_ctrl_c_keeps_the_front_so_far(solved, method, sign):
+    words = [*AAD, "solve", "hfsp_vs", "shop.json", *method, "--seconds", "3000", "--out", "stopped.json"]
     with subprocess.Popen(words, cwd=solved[0], stderr=subprocess.PIPE, stdout=subprocess.DEVNULL) as process:
-        next(line for line in process.stderr if line.startswith(b"searching"))
+        next(line for line in process.stderr if line.startswith(sign))
         process.send_signal(signal.SIGINT)
         assert process.wait(60) == 0
     result = read_json(solved[0] / "stopped.json")
