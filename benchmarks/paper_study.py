@@ -15,7 +15,7 @@ from aad.tuning.store import Store
 SPACES = {"mdabc": "paper", **{name: f"paper_{name}" for name in ("nsga2", "mocgwo", "moead", "phmoead")}}
 
 options = arguments(
-    __doc__, data=False, out="runs/paper-study", budget=500, time_factor=0.5, instances=20, runs=3, exact_seconds=8.0
+    __doc__, data=False, out="runs/paper-study", budget=400, time_factor=0.25, instances=20, runs=3, exact_seconds=5.0
 )
 out = Path(options.out)
 

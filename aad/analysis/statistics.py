@@ -82,7 +82,11 @@ def verdict(samples: Mapping[str, Array], tested: list[Contrast], unit: str) -> 
         return f"There is only {leader}, so nothing is compared."
     if count < 2:
         return f"{leader} came out best, but a single {unit} cannot tell the contenders apart."
-    shown = [f"{each.better} beats {each.worse} (p = {each.p:.2g})" for each in tested if each.significant]
+    shown = []
+    for better, group in itertools.groupby((each for each in tested if each.significant), lambda each: each.better):
+        wins = list(group)
+        p = f"p {'=' if len(wins) == 1 else 'at most'} {max(each.p for each in wins):.2g}"
+        shown.append(f"{better} beats {', '.join(each.worse for each in wins)} ({p})")
     open_pairs = [f"{each.better} from {each.worse}" for each in tested if not each.significant]
     if not shown:
         return (

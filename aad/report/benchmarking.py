@@ -54,6 +54,7 @@ def benchmark_content(data: RunData) -> Content:
         return Content(title, state, closing)
     distances = {label: np.array([each.distance[label] for each in measured.values()]) for label in contenders}
     distances = dict(sorted(distances.items(), key=lambda item: item[1].mean()))
+    contenders = {label: contenders[label] for label in distances}  # One colour for each, in every figure.
     summary = Table(
         ["configuration", "instances", "D-metric", "hypervolume", *(f"C-metric over {label}" for label in distances)],
         [

@@ -115,14 +115,17 @@ def test_bad_requests_are_refused_before_the_search(solved, words, message):
 
 @pytest.mark.parametrize(("method", "sign"), [([], b"searching"), (["--exact"], b"solving exactly:")])
 def test_ctrl_c_keeps_the_front_so_far(solved, method, sign):
-    words = [*AAD, "solve", "hfsp_vs", "shop.json", *method, "--seconds", "3000", "--out", "stopped.json"]
+    hard = {**SHOP, "max_sublots": 30, "lots": [{**lot, "name": None} for lot in SHOP["lots"] * 3]}
+    hard["lots"] = [{**lot, "unit_time": [2.5 + index % 3, 1 + index % 2]} for index, lot in enumerate(hard["lots"])]
+    write(solved[0] / "hard.json", hard)
+    words = [*AAD, "solve", "hfsp_vs", "hard.json", *method, "--seconds", "3000", "--out", "stopped.json"]
     with subprocess.Popen(words, cwd=solved[0], stderr=subprocess.PIPE, stdout=subprocess.DEVNULL) as process:
         next(line for line in process.stderr if line.startswith(sign))
         process.send_signal(signal.SIGINT)
         assert process.wait(60) == 0
     result = read_json(solved[0] / "stopped.json")
     assert result["interrupted"]
-    check_solution(SHOP, result["solutions"][0])
+    check_solution(hard, result["solutions"][0])
 
 
 @pytest.mark.parametrize(
