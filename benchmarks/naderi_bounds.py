@@ -11,7 +11,7 @@ from ortools.sat.python import cp_model
 
 import aad
 
-options = arguments(__doc__, instances="161,181,241,251,261,301", seconds=2.0)
+options = arguments(__doc__, instances="161,181,241,251,261,301", seconds=5.0)
 
 
 def is_impossible(times, machines, stage, until, makespan):
@@ -43,7 +43,7 @@ def proven_bound(shop, listed):
         times, machines, stage = times[::-1], machines[::-1], shop.stages - 1 - stage
     bound = listed
     for jobs in (11, 15, 18):
-        until = int(np.sort(times[:stage].sum(axis=0))[jobs])
+        until = int(np.sort(times[:stage].sum(axis=0))[jobs]) // 25 * 25
         while is_impossible(times, machines, stage, until, bound + (step := 0 if bound == listed else 2)):
             bound += step + 1
     return bound
