@@ -48,6 +48,8 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 def main() -> None:
     gc.set_threshold(50_000)  # Imports and large results make many objects and little garbage.
     warnings.showwarning = _show_warning
+    # A shell starts background jobs with SIGINT ignored, and then neither signal could stop a run in good order.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
     for stream in (sys.stdout, sys.stderr):
         getattr(stream, "reconfigure", lambda **_: None)(errors="replace")

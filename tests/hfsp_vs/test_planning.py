@@ -118,7 +118,7 @@ def test_ctrl_c_keeps_the_front_so_far(solved, method, sign):
     hard = {**SHOP, "max_sublots": 30, "lots": [{**lot, "name": None} for lot in SHOP["lots"] * 3]}
     hard["lots"] = [{**lot, "unit_time": [2.5 + index % 3, 1 + index % 2]} for index, lot in enumerate(hard["lots"])]
     write(solved[0] / "hard.json", hard)
-    words = [*AAD, "solve", "hfsp_vs", "hard.json", *method, "--seconds", "3000", "--out", "stopped.json"]
+    words = [*AAD, "solve", "hfsp_vs", "hard.json", *method, "--seconds", "100", "--out", "stopped.json"]
     with subprocess.Popen(words, cwd=solved[0], stderr=subprocess.PIPE, stdout=subprocess.DEVNULL) as process:
         next(line for line in process.stderr if line.startswith(sign))
         process.send_signal(signal.SIGINT)
