@@ -4,6 +4,7 @@ import os
 import pickle
 import sys
 import traceback
+from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
 
@@ -14,6 +15,13 @@ def describe_failure(error: BaseException) -> str:
     """Return the exception on the first line, and the innermost places after it."""
     frames = traceback.format_tb(error.__traceback__)[-3:]
     return f"{type(error).__name__}: {error}\n{''.join(frames)}".rstrip()[:4000]
+
+
+def _stand_in_for(module: str) -> None:
+    """Code that came by value still names its module, and numba looks that up, along with the outermost package."""
+    sys.modules.setdefault(module, ModuleType(module))
+    if (package := module.partition(".")[0]) not in sys.modules and not find_spec(package):
+        sys.modules[package] = ModuleType(package)
 
 
 def serve() -> None:
@@ -28,8 +36,8 @@ def serve() -> None:
         try:
             if method == "load":
                 modules, payload = packed
-                for name in modules:  # Code that came by value still names its module, and numba looks that up.
-                    sys.modules.setdefault(name, ModuleType(name))
+                for name in modules:
+                    _stand_in_for(name)
                 target, reply = pickle.loads(payload)[0], (True, None)
             else:
                 reply = True, getattr(target, method)(*pickle.loads(packed))
