@@ -25,7 +25,7 @@ def _marks(items: Array, start: int, stop: int) -> Array:
 @kernel
 def _coin_marks(items: Array, rng: Generator) -> Array:
     """Mark each item with probability one half, from 32 coins a draw."""
-    marked = np.empty(len(items), np.int32)
+    marked = np.zeros(len(items), np.int32)  # Not empty: a faulty move may have lost an item, which must not crash.
     coins = 0
     for position in range(len(items)):
         if position % 32 == 0:
