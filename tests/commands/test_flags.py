@@ -36,7 +36,7 @@ def test_a_declared_cap_picks_what_at_most_picks_and_the_tighter_of_two_counts(t
 
 
 def test_the_flags_of_the_flow_shops_still_serve_a_users_problem(tmp_path):
-    source = (ROOT / "aad/templates/problem.template").read_text().replace("$name", "mine")
+    source = (ROOT / "tests/own_order.py").read_text()
     write(tmp_path / "mine.py", source.replace('"tardiness"', '"makespan"').replace("\n    def size(", DRAWING))
     write(tmp_path / "a.json", {"time": [1, 2], "due": [1, 1], "weight": [1, 1]})
     words = ["--evals", 9, "--deadline", 99, "--gantt", "one.txt", "--chart", "other.txt"]
