@@ -7,6 +7,7 @@ import moocore
 import numpy as np
 
 from aad.types import Array
+from aad.volume import hypervolume
 
 REFERENCE = 1.1
 
@@ -35,11 +36,10 @@ def indicators(runs: Mapping[str, Sequence[Array]]) -> Indicators:
         return np.pad((front - low) / span, ((0, 0), (0, int(front.shape[1] == 1))))
 
     best = moocore.filter_dominated(scaled(points))
-    corner = np.full(best.shape[1], REFERENCE)
     return Indicators(
         {name: float(np.mean([moocore.igd(scaled(f), ref=best) for f in fronts])) for name, fronts in runs.items()},
         {
-            name: float(np.mean([moocore.hypervolume(scaled(f), ref=corner) for f in fronts]) / corner.prod())
+            name: float(np.mean([hypervolume(scaled(f), REFERENCE) for f in fronts]) / REFERENCE ** best.shape[1])
             for name, fronts in runs.items()
         },
         {

@@ -17,10 +17,10 @@ FLOORS = [
     {"report", "analysis"},
     {"tuning"},
     {"execution"},
-    {"algorithm", "checks", "operators"},
+    {"algorithm", "sampled_bounds", "checks", "operators"},
     {"compiled"},
     {"registry", "templates"},
-    {"problem", "space", "files"},
+    {"problem", "variables", "space", "files", "volume"},
     {"errors", "types", "feedback"},
 ]
 PLUGIN_KINDS = ("problems", "frameworks", "tuners")
