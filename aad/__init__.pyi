@@ -1,4 +1,4 @@
-from .algorithm import Result as Result
+from .algorithm import Milestone as Milestone, Result as Result
 from .compiled.archive import (
     archived_scores as archived_scores,
     archived_solution as archived_solution,
@@ -38,6 +38,7 @@ from .compiled.calls import (
     require_aggregate as require_aggregate,
     require_energy as require_energy,
 )
+from .compiled.feasibility import is_feasible as is_feasible
 from .compiled.native import kernel as kernel, large_kernel as large_kernel, raw as raw
 from .errors import InputError as InputError, InterpretedWarning as InterpretedWarning, RunError as RunError
 from .execution.examiner import check_component as check_component, components_of as components_of
@@ -50,6 +51,7 @@ from .problem import (
     ChartFlag as ChartFlag,
     Encoding as Encoding,
     Problem as Problem,
+    variables_of as variables_of,
 )
 from .registry.choices import derive_space as derive_space
 from .registry.components import component as component
@@ -60,5 +62,12 @@ from .studies.api import TuningResult as TuningResult, tune as tune
 from .studies.solving import solve as solve
 from .tuning.protocol import Batch as Batch, Task as Task, Trial as Trial, tuner as tuner
 from .types import Array as Array, Generator as Generator, Search as Search
+from .variables.kinds import (
+    BitVector as BitVector,
+    IntegerVector as IntegerVector,
+    Multiset as Multiset,
+    Permutation as Permutation,
+    RealVector as RealVector,
+)
 
 __version__: str

@@ -3,9 +3,9 @@
 import contextlib
 import signal
 import threading
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,8 +14,30 @@ from aad.compiled.run import Run
 from aad.errors import RunError
 from aad.problem import Problem
 from aad.registry.catalog import Catalog
+from aad.sampled_bounds import bounds_of
 from aad.space.space import Configuration
 from aad.types import Array
+
+MILESTONE_GROWTH = 1.05
+
+
+class Milestone(NamedTuple):
+    """The best so far at one moment of a search.
+
+    Attributes
+    ----------
+    evaluations, seconds
+        What the search had spent.
+    front
+        As in `Result`; with one objective, the best value is ``front[0, 0]``.
+    violation
+        The least violation so far. While it is above 0, the front is empty.
+    """
+
+    evaluations: int
+    seconds: float
+    front: Array
+    violation: float
 
 
 @dataclass(frozen=True)
@@ -25,13 +47,18 @@ class Result:
     Attributes
     ----------
     front
-        A row of objectives for each solution, by rising first objective, in the decoder's units.
+        A row of objectives for each solution, from the best in the first objective on. They are in the decoder's
+        units and signs. It is empty if no solution was feasible.
     evaluations, seconds
         What the search spent, without start-up and compiling.
     configuration
         The algorithm, with every active parameter.
     interrupted
         Whether Ctrl-C ended the search early.
+    violation
+        0, or if no solution was feasible, the violation of the `nearest`.
+    history
+        A `Milestone` for each change of the front, but only one while the evaluations grow by 5%; and one at the end.
     """
 
     front: Array
@@ -39,16 +66,30 @@ class Result:
     seconds: float
     configuration: Configuration
     interrupted: bool
-    _problem: Problem
-    _instance: Any
-    _run: Run
+    _problem: Problem = field(repr=False)
+    _instance: Any = field(repr=False)
+    _run: Run = field(repr=False)
+    violation: float = 0.0
+    history: Sequence[Milestone] = field(default=(), repr=False)
 
-    def solution(self, index: int) -> dict[str, Any]:
-        """Return one solution as the result file has it."""
-        problem, solution = self._problem, self._run.solution(range(len(self.front))[index])
-        objectives = problem.shown(self._instance, self._run.decode(solution).tolist())
-        explained = problem.explain(self._instance, self._run.data, solution)
-        return {"objectives": dict(zip(problem.objectives, objectives)), **explained}
+    def _described(self, index: int) -> dict[str, Any]:
+        problem, run = self._problem, self._run
+        objectives, given = run.outputs(run.solution(index))[0].tolist(), run.layout.as_given(run.solution(index))
+        shown = problem.shown(self._instance, objectives)
+        fields = {"objectives": {name: value for name, value in zip(problem.objectives, shown) if np.isfinite(value)}}
+        if run.layout.variables:
+            fields["variables"] = {name: values.tolist() for name, values in given.items()}
+        return fields if self.violation else {**fields, **problem.explain(self._instance, run.data, given)}
+
+    def solution(self, index: int = 0) -> dict[str, Any]:
+        """Return one solution as the result file has it: its `objectives` and its `variables`, by name."""
+        if self.violation:
+            raise RunError(f"{no_feasible_solution(self.evaluations, self.violation)}; see nearest()")
+        return self._described(range(len(self.front))[index])
+
+    def nearest(self) -> dict[str, Any]:
+        """Return the solution with the least `violation`, which is the first of the front if any was feasible."""
+        return {"violation": self.violation, **self._described(0)}
 
     def to_dict(self, indices: list[int] | None = None) -> dict[str, Any]:
         """Return the content of a result file, with all solutions or with these."""
@@ -59,7 +100,28 @@ class Result:
             "interrupted": self.interrupted,
             "configuration": self.configuration,
             "solutions": solutions,
+            **({"nearest": self.nearest()} if self.violation else {}),
         }
+
+
+def no_feasible_solution(evaluations: int, violation: float) -> str:
+    return f"no solution was feasible in {evaluations:,} evaluations: the nearest has a violation of {violation:.6g}"
+
+
+def _milestone(run: Run) -> Milestone:
+    front = run.front()[: 0 if run.violation else None] * run.signs + 0.0
+    return Milestone(int(run.search["evaluations"]), run.seconds, front, run.violation)
+
+
+def _record_history(run: Run) -> list[Milestone]:
+    history: list[Milestone] = []
+
+    def record() -> None:
+        history.append(_milestone(run))
+        run.search["next_milestone"] = int(history[-1].evaluations * MILESTONE_GROWTH) + 1
+
+    run.on_milestone, run.search["next_milestone"] = record, 0
+    return history
 
 
 @contextlib.contextmanager
@@ -90,19 +152,28 @@ def run_algorithm(
     seconds: float | None,
     watch: Callable[[Run], None] | None = None,
     on_point: Callable[[], None] | None = None,
+    starts: Sequence[Array] = (),
+    keeps_history: bool = False,
 ) -> Result:
     """Assemble a complete configuration, run it and check its front.
 
     `watch` is called about once a millisecond of the search, and `on_point` for each point that is checked.
     """
     chosen = list(catalog.chosen(configuration))
-    run = Run(catalog.problem, instance, chosen, configuration, np.random.default_rng(seed))
+    run = Run(catalog.problem, instance, chosen, configuration, np.random.default_rng(seed), starts)
+    if not run.has_bounds:
+        run.place_objectives(bounds_of(catalog, instance))
     run.on_checkpoint = (lambda: watch(run)) if watch else None
+    history = _record_history(run) if keeps_history else []
     with _stopping_on_interrupt(run) as interrupts:
         took = run.execute(evaluations, seconds)
-    run.on_checkpoint = None
+    run.on_checkpoint = run.on_milestone = None
+    last, components = _milestone(run), [entry for entry, _ in chosen]
     if run.search.archive_size == 0:
         raise RunError(f"the framework {configuration['framework']!r} evaluated no feasible solution")
-    require_valid_front(catalog.problem, instance, run, [entry for entry, _ in chosen], on_point)
-    spent = int(run.search.evaluations)
-    return Result(run.front(), spent, took, configuration, bool(interrupts), catalog.problem, instance, run)
+    require_valid_front(catalog.problem, instance, run, components, on_point)
+    spent, stopped = last.evaluations, bool(interrupts)
+    history = [*(each for each in history if each.evaluations < spent), last._replace(seconds=took)]
+    return Result(
+        last.front, spent, took, configuration, stopped, catalog.problem, instance, run, last.violation, history
+    )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
+from abc import ABC
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +12,8 @@ from aad.errors import InputError, unknown
 
 if TYPE_CHECKING:
     from aad.types import Array, Generator
+    from aad.variables.kinds import Variable
+    from aad.variables.layout import Layout
 
 PROBLEMS: dict[str, type[Problem]] = {}
 
@@ -42,7 +44,7 @@ class Bounds:
     Attributes
     ----------
     ideal
-        No solution is better than this.
+        No solution is better than this; for a maximised objective, none is greater.
     scale
         The distance from the ideal of a middling solution. The cost of a front is most sensitive there.
     step
@@ -85,21 +87,28 @@ class ChartFlag:
 
 
 class Problem(ABC):
-    """Subclass this and set `name` to register a problem. All objectives are minimised.
+    """Subclass this and set `name` to register a problem. It needs `objectives`, `variables`, `read` and a decoder.
 
     Attributes
     ----------
     name, objectives
         Required: the problem's name, and a tuple with those of its 1 to 8 objectives.
+    maximise
+        The names of the objectives that are maximised. All others are minimised.
+    variables
+        What a solution is made of: for each name a `Permutation`, `Multiset`, `BitVector`, `IntegerVector` or
+        `RealVector`. Methods that take a `solution` then get a dict of arrays by those names.
     parts
-        What a solution is made of, in the order of initialization. Each part has the slots ``PART_initializer``
-        and ``PART_crossover``. A part called ``order`` gets the generic permutation operators.
+        For a problem that has an `encoding` of its own in place of `variables`: what a solution is made of, in the
+        order of initialization. Each part has the slots ``PART_initializer`` and ``PART_crossover``. A part called
+        ``order`` gets the generic permutation operators.
     choices
         The problem's options, each with its values; the first is the default.
     sets
         The instance sets that `generate` can make; the first is the default.
     suffixes
-        The endings of instance files. The first is that of generated files.
+        The endings of instance files. The first is that of generated files. If a problem with `variables` does not
+        set them, every file in a folder of instances is read.
     chart_suffixes, export_suffixes
         The endings of the files that `chart` and `export` can write.
     baseline_name
@@ -109,6 +118,8 @@ class Problem(ABC):
 
     name: ClassVar[str]
     objectives: tuple[str, ...]
+    maximise: tuple[str, ...] = ()
+    variables: Mapping[str, Variable] = {}
     parts: ClassVar[tuple[str, ...]] = ("solution",)
     choices: ClassVar[Mapping[str, tuple[str, ...]]] = {}
     sets: ClassVar[tuple[str, ...]] = ("default",)
@@ -134,25 +145,30 @@ class Problem(ABC):
                 raise InputError(f"{self.name}: option {name}: {unknown('value', value, self.choices[name])}")
             self.options[name] = value
 
-    @abstractmethod
     def read(self, path: Path) -> Any:
-        """Read an instance, as any object that can be pickled. Raise `InputError` if the file is bad."""
+        """Read an instance: a NamedTuple of numbers and arrays, or with `data` any object that can be pickled.
 
-    @abstractmethod
+        Raise `InputError` if the file is bad.
+        """
+        raise InputError(f"{path}: the problem {self.name!r} lacks the method read(self, path)")
+
     def generate(self, rng: Generator, set_name: str, index: int) -> Any:
-        """Return instance number `index` of a set."""
+        """Return instance number `index` of a set. Without this, a study needs ``--instances``."""
+        raise InputError(f"the problem {self.name!r} has no generate(); give a folder or a file with --instances")
 
-    @abstractmethod
     def encoding(self, instance: Any) -> Encoding:
-        """Say what a solution of this instance looks like."""
+        """Say what a solution of this instance looks like. Only a problem without `variables` writes this."""
+        return Encoding(layout_of(self, instance).blank())
 
-    @abstractmethod
-    def bounds(self, instance: Any) -> Bounds:
-        """Place the objectives of this instance."""
+    def bounds(self, instance: Any) -> Bounds | None:
+        """Place the objectives of this instance. Without this method, aad places them by a seeded sample."""
+        return None
 
-    @abstractmethod
     def size(self, instance: Any) -> int:
-        """Return the number that ``--time-factor`` multiplies."""
+        """Return the number that ``--time-factor`` multiplies; unless overridden, the entries of a solution."""
+        if variables_of(self):
+            return sum(map(layout_of(self, instance).length, self.variables))
+        return len(self.encoding(instance).blank)
 
     def data(self, instance: Any) -> Any:
         """Return what components get as `instance`: a NamedTuple of numbers and arrays. Called for each run."""
@@ -189,7 +205,7 @@ class Problem(ABC):
         return {}
 
     def is_valid(self, instance: Any, solution: Array) -> bool:
-        """Tell whether a solution is well formed. Every front is checked by this; aad checks the order itself."""
+        """Tell whether a solution is well formed. Every front is checked by this; aad checks variables and orders."""
         return True
 
     def true_objectives(self, instance: Any, data: Any, solution: Array) -> Sequence[float] | None:
@@ -204,8 +220,11 @@ class Problem(ABC):
         return [int(value) if float(value).is_integer() else float(value) for value in objectives]
 
     def explain(self, instance: Any, data: Any, solution: Array) -> dict[str, Any]:
-        """Return a solution's fields in the result file. The decoder has just decoded it with this `data`."""
-        return {"solution": solution.tolist()}
+        """Return a solution's fields in the result file. The decoder has just decoded it with this `data`.
+
+        The objectives and the `variables` are written in any case.
+        """
+        return {} if variables_of(self) else {"solution": solution.tolist()}
 
     def max_explained(self, instance: Any) -> int:
         """Return how many solutions a result file can reasonably hold."""
@@ -222,3 +241,40 @@ class Problem(ABC):
     def export(self, instance: Any, solution: Mapping[str, Any], path: Path) -> None:
         """Write one solution as a table, into a file that ends in one of `export_suffixes`."""
         raise InputError(f"the problem {self.name!r} exports no tables")
+
+
+def has_own_encoding(problem: Problem | type[Problem]) -> bool:
+    return (problem if isinstance(problem, type) else type(problem)).encoding is not Problem.encoding
+
+
+def has_bounds(problem: Problem) -> bool:
+    return getattr(problem.bounds, "__func__", None) is not Problem.bounds
+
+
+def has_generator(problem: Problem) -> bool:
+    return getattr(problem.generate, "__func__", None) is not Problem.generate
+
+
+def variables_of(problem: Problem) -> Mapping[str, Variable]:
+    """Return a problem's variables by name; none if it has an `encoding` of its own."""
+    return {} if has_own_encoding(problem) else problem.variables
+
+
+def layout_of(problem: Problem, instance: Any) -> Layout:
+    from aad.variables.layout import Layout  # It needs numpy, which `aad --help` does without.
+
+    try:
+        return Layout(variables_of(problem), instance)
+    except InputError as error:
+        raise InputError(f"the problem {problem.name!r}: {error}") from None
+
+
+def maximised_of(problem: Problem) -> list[str]:
+    """A problem with its own encoding may use the name `maximise` for something else, such as a flag."""
+    named = problem.maximise if isinstance(problem.maximise, tuple | list | set) else ()
+    return [name for name in problem.objectives if name in named]
+
+
+def signs_of(problem: Problem) -> list[float]:
+    """Return the factors that turn the user's objectives into those that a search minimises, and back."""
+    return [-1.0 if name in maximised_of(problem) else 1.0 for name in problem.objectives]

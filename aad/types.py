@@ -52,6 +52,29 @@ class _Machinery:
     # The archive.
     archive_capacity: int
     last_dominator: int
+    next_milestone: int  # The evaluations from which a change of the archive is reported for the history.
+
+    # Thinning a full archive.
+    offers: int
+    factors: Array  # One over the front's extent in each objective.
+    bests: Array
+    least_need: float  # That of the latest point dropped.
+
+    # The latest decode.
+    signs: Array  # -1 for a maximised objective, else 1.
+    decoded: Array  # Its objectives times their signs, even if it is infeasible.
+    violation: Array  # Only the first entry is used.
+
+    # Judging a move by its delta.
+    edit: Array  # The numbers that describe the latest edit.
+    pending_move: int  # The move whose edit was judged and not yet made, or -1.
+    unchecked: int  # The edits made since the decoder last confirmed the deltas.
+    delta_count: int
+    wrong_delta: int
+
+    breeding: Array  # The draws that the differential crossovers of one child share.
+    start_count: int
+    starts_used: int
 
     # Addresses of memory that the `Run` owns.
     instance: int
@@ -62,6 +85,9 @@ class _Machinery:
     archive_scores: int
     archive_places: int
     archive_solutions: int
+    archive_ledger: int
+    move_facts: int
+    starts: int
 
 
 class Search(_Machinery):
@@ -75,13 +101,16 @@ class Search(_Machinery):
     objective_count, move_count, archive_size, evaluations
         To read: how many objectives there are, moves are on, solutions are archived and evaluations are spent.
     ideal, scale, step
-        To read: the problem's `Bounds`.
+        To read: the problem's `Bounds`. As in all scores, a maximised objective is negated.
     low, high
         To set: the range by which aggregations normalise; at first `ideal` and ``ideal + scale``.
     prices, guidance
         To set: what `energy` charges for each objective, and for the guide; at first the first objective alone.
     temperature
         To set: the rise in energy that an improver may readily accept.
+    gain
+        To set: how much the latest child of `cross` improved on its first parent, if at all. A crossover may learn
+        from that.
     construction_share
         To set: the share of the budget after which `evaluate_prefix` gives up; at first 1.
     """
@@ -98,4 +127,5 @@ class Search(_Machinery):
     prices: Array
     guidance: float
     temperature: float
+    gain: float
     construction_share: float

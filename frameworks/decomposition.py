@@ -14,6 +14,7 @@ from aad import (
     copy_member,
     evaluate,
     initialize,
+    is_feasible,
     kernel,
     running,
     sort_by,
@@ -73,7 +74,7 @@ def track_bounds(search: Search, scores: Array, count: int, first: bool, instanc
     for objective in range(0 if instance_bounds else search.objective_count):
         low, high = (np.inf, -np.inf) if first else (search.low[objective], search.high[objective])
         for member in range(count):
-            if scores[member, 0] < np.inf:
+            if is_feasible(scores[member]):
                 low, high = min(low, scores[member, objective]), max(high, scores[member, objective])
         moved |= low != search.low[objective] or high != search.high[objective]
         search.low[objective], search.high[objective] = low, high

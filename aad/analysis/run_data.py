@@ -73,9 +73,16 @@ class RunData:
         return np.asarray(costs.reshape(-1, self._runs_on_each(phase)).mean(axis=1))
 
     def fronts(self, id: int, instance: int) -> list[Array]:
+        """Return the fronts of a configuration's test runs, times `signs`; none unless every run was feasible."""
         tests = self._tests.get(("test", id), {})
         found = [tests[pair].detail for pair in sorted(tests) if pair[0] == instance]
-        return [np.array(json.loads(detail)["front"], float) for detail in found if detail]
+        fronts = [np.array(json.loads(detail)["front"], float) for detail in found if detail]
+        return [front * self.signs for front in fronts] if all(map(len, fronts)) else []
+
+    @cached_property
+    def signs(self) -> Array:
+        """-1 for each maximised objective, and 1 for the others."""
+        return np.array([-1 if name in self.facts.get("maximise", ()) else 1 for name in self.facts["objectives"]])
 
     @cached_property
     def training(self) -> tuple[Array, Array, Array, Array]:

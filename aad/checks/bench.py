@@ -9,9 +9,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from aad.checks.deltas import delta_fault
 from aad.checks.fronts import Inspector, front_fault, may_be_noisy
 from aad.compiled import calls
+from aad.compiled.feasibility import is_feasible
 from aad.compiled.run import Run
+from aad.problem import variables_of
+from aad.registry.binding import part_of, parts_of, standard_operators
 from aad.registry.catalog import Catalog
 from aad.registry.components import Component
 from aad.registry.declarations import WHOLE_NUMBERS_ONLY
@@ -50,6 +54,9 @@ def _require_none(fault: str | None, verb: str) -> None:
 def company_of(catalog: Catalog, entry: Component) -> list[Component]:
     """Return the component, with the problem's own defaults in the slots that it and the checks need."""
     company, kinds = [entry], ["decoder", "initializer", *entry.uses]
+    if entry.slot.kind == "delta":
+        moves = (each for each in standard_operators(variables_of(catalog.problem)) if each.edit and not each.memory)
+        company += [move for move in moves if entry.slot_name == f"{move.views[0].variable}_{move.edit}_delta"]
     own = catalog.without_plugins().selectors
     for kind in kinds:
         has_own = any(selector.kind == kind for selector in own.values())
@@ -58,7 +65,7 @@ def company_of(catalog: Catalog, entry: Component) -> list[Component]:
                 if other.slot_name != entry.slot_name and other not in company:
                     company.append(other)
                     kinds += other.uses
-    parts = catalog.problem.parts
+    parts = parts_of(catalog.problem)
     return sorted(company, key=lambda each: next((i for i, p in enumerate(parts) if each.slot_name.startswith(p)), 0))
 
 
@@ -104,6 +111,13 @@ class Bench:
         _require_none(self.inspector.solution_fault(solution), verb)
         return solution[: len(solution) if self.search.length_at < 0 else solution[self.search.length_at]].copy()
 
+    def _own_part(self) -> slice:
+        """Return the entries that an initializer or a crossover is there to fill."""
+        if self.run.layout.variables:
+            return self.run.layout.entries(part_of(self.entry))
+        length = self.search.order_length
+        return slice(0, length) if part_of(self.entry) == "order" else slice(length, None)
+
     def _fresh(self) -> Array:
         solution = np.zeros(self.search.solution_size, np.int32)
         self.run.guarded(calls.initialize, solution)
@@ -131,11 +145,10 @@ class Bench:
     def _initializer(self) -> None:
         self.search.max_evaluations = EVALUATIONS
         self.outputs += [self._valid(self._fresh()) for _ in self._turns()]
-        blank, length = np.asarray(self.problem.encoding(self.instance).blank), self.search.order_length
+        blank, part = np.asarray(self.problem.encoding(self.instance).blank), self._own_part()
         for output in self.outputs:  # One that draws nothing may be meant to keep the blank.
-            part = slice(0, length) if self.entry.slot_name == "order_initializer" else slice(length, len(output))
             had_the_chance = "rng" in self.entry.arguments and len(output[part]) >= LEAST_DIFFERENCES
-            self._note_change(had_the_chance, blank[part], output[part])
+            self._note_change(had_the_chance, blank[: len(output)][part], output[part])
         self._expect(self.search.evaluations < EVALUATIONS, "spends the last evaluation, or more than the budget")
 
     def _repeat(self, change: Callable[[Array], Any]) -> None:
@@ -189,8 +202,7 @@ class Bench:
         self._require_valid_archive()
 
     def _crossover(self) -> None:
-        length = self.search.order_length
-        part = slice(0, length) if self.entry.slot_name == "order_crossover" else slice(length, None)
+        part = self._own_part()
 
         def cross(child: Array) -> None:
             first, second = self._fresh(), self._fresh()
@@ -203,25 +215,33 @@ class Bench:
         self._repeat(cross)
 
     def _decoder(self) -> None:
-        solutions = []
+        solutions, faults = [], []
         for _ in self._turns():
             solutions.append(solution := self._fresh())
             before, objectives = self._valid(solution), self.run.decode(solution)
             self._expect(np.array_equal(before, self._valid(solution)), "changes the solution")
-            if objectives[0] != np.inf:  # That marks an infeasible solution.
-                _require_none(self.inspector.objectives_fault(solution, objectives.tolist()), "gives")
             self.outputs.append(objectives)
+            written, violation = self.run.outputs(solution) if self.run.settles else (objectives, 0.0)
+            if not np.isinf(written[0]) and violation == 0:  # Both mark an infeasible solution.
+                faults.append(self.inspector.objectives_fault(solution, written.tolist()))
+                # A formula may be undefined here and there, and a search passes over such solutions.
+                _require_none(None if self.run.settles and not np.isfinite(written).all() else faults[-1], "gives")
+        _require_none(faults[0] if faults and all(faults) else None, "gives")
         for turn in self._turns(len(solutions)):
             if not np.array_equal(self.run.decode(solutions[-1 - turn]), self.outputs[-1 - turn], equal_nan=True):
                 fault = "gives other objectives for the same solution, by chance or by what was decoded before"
                 _require(may_be_noisy(self.problem, self.entry), fault)
                 self.breaches.append(fault)
 
+    def _delta(self) -> None:
+        for _ in self._turns():
+            _require_none(delta_fault(self.run, self.company, self._fresh(), self.problem.objectives), "gives")
+
     def _aggregation(self) -> None:
         count = self.search.objective_count
         for _ in self._turns():
             point, weights = self.run.decode(self._fresh()), self.rng.dirichlet(np.ones(count))
-            if point[0] == np.inf:
+            if not is_feasible(point):
                 continue
             # The point, then one that is worse in each objective alone, then one that is worse in all.
             steps = np.vstack([np.zeros(count), np.eye(count), np.ones(count)]) * self.search.scale[:count]

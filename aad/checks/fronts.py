@@ -9,9 +9,9 @@ import numpy as np
 
 from aad.compiled.run import Run
 from aad.errors import InputError, RunError, brief
-from aad.problem import Problem
+from aad.problem import Problem, layout_of
 from aad.registry.components import Component
-from aad.registry.declarations import is_permutation
+from aad.registry.declarations import checked_data, is_permutation
 from aad.registry.origins import is_ours
 from aad.types import Array
 
@@ -40,32 +40,45 @@ def prepare_checks(problem: Problem, instance: Any) -> None:
     """Let a problem compile its own checks now, while no clock runs."""
     with contextlib.suppress(Exception):  # The real check reports whatever goes wrong here.
         blank = problem.encoding(instance).blank.astype("int32")
-        problem.is_valid(instance, blank)
-        problem.true_objectives(instance, problem.data(instance), blank)
+        given = layout_of(problem, instance).as_given(blank)
+        problem.is_valid(instance, given)
+        problem.true_objectives(instance, checked_data(problem, instance), given)
 
 
-class Inspector:
-    """Says what is wrong with one run's solutions and objectives, or None."""
+class Validator:
+    """Says what is wrong with a solution of one instance, or None."""
 
-    def __init__(self, problem: Problem, instance: Any, run: Run) -> None:
-        self._problem, self._instance, self._data = problem, instance, run.data
-        self._order_length = int(run.search.order_length) if "order" in problem.parts else 0
-        self._length_at, self._ideal = int(run.search.length_at), run.search.ideal.tolist()
+    def __init__(self, problem: Problem, instance: Any) -> None:
+        self._problem, self._instance, self._layout = problem, instance, layout_of(problem, instance)
+        encoding = problem.encoding(instance)
+        self._order_length, self._length_at = encoding.order_length * ("order" in problem.parts), encoding.length_at
 
     def solution_fault(self, solution: Array) -> str | None:
-        if not is_permutation(solution[: self._order_length]):
+        if fault := self._layout.fault(solution):
+            return f"an invalid solution: {fault}"
+        if self._order_length and not is_permutation(solution[: self._order_length]):
             return "an invalid solution: the order is not a permutation, as an item is lost or repeated"
-        if self._length_at >= 0 and not self._length_at < solution[self._length_at] <= len(solution):
+        if self._length_at is not None and not self._length_at < solution[self._length_at] <= len(solution):
             return "an invalid solution: its length is out of range"
         try:
-            return None if self._problem.is_valid(self._instance, solution) else "an invalid solution"
+            is_valid = self._problem.is_valid(self._instance, self._layout.as_given(solution))
+            return None if is_valid else "an invalid solution"
         except Exception as error:
             return f"a solution on which the problem's is_valid raises {error!r}"
 
+
+class Inspector(Validator):
+    """Also says what is wrong with the objectives of one run."""
+
+    def __init__(self, problem: Problem, instance: Any, run: Run) -> None:
+        super().__init__(problem, instance)
+        self._data, self._signs = run.data, run.signs.tolist()
+        self._ideal = (run.signs * (run.search.ideal[: len(run.signs)] if run.has_bounds else -np.inf)).tolist()
+
     def objectives_fault(self, solution: Array, objectives: Sequence[float]) -> str | None:
-        """The decoder must just have decoded the solution."""
+        """The decoder must just have decoded the solution. The objectives have the user's signs."""
         try:
-            truth = self._problem.true_objectives(self._instance, self._data, solution)
+            truth = self._problem.true_objectives(self._instance, self._data, self._layout.as_given(solution))
         except Exception as error:
             return f"objectives that the problem cannot account for: {error}"
         if truth is not None and np.shape(truth) != (len(objectives),):
@@ -76,7 +89,7 @@ class Inspector:
             if truth is not None and _differ(value, float(truth[index])):
                 given, true = (self._problem.shown(self._instance, each)[index] for each in (objectives, truth))
                 return f"{name} = {given} for a solution whose true {name} is {true}"
-            if value < ideal and _differ(value, ideal):
+            if (value - ideal) * self._signs[index] < 0 and _differ(value, ideal):
                 return f"{name} = {value:.15g}, which is better than the ideal of {ideal:.15g} in the problem's bounds"
         return None
 
@@ -92,9 +105,11 @@ def front_fault(
         if fault := inspector.solution_fault(solution):  # First, as decoding an invalid solution may crash.
             return fault, False
         decoded = run.decode(solution).tolist()
-        if fault := inspector.objectives_fault(solution, stored if is_noisy else decoded):
+        own = (run.signs * (stored if is_noisy else decoded)).tolist()
+        if not run.violation and (fault := inspector.objectives_fault(solution, own)):
             return fault, True
         if not is_noisy and stored != decoded and any(map(_differ, stored, decoded)):
+            stored, decoded = ((run.signs * each).tolist() for each in (stored, decoded))
             return f"the objectives {stored} for a solution that decodes to {decoded}", False
     return None
 
@@ -110,6 +125,10 @@ def require_valid_front(
     problem: Problem, instance: Any, run: Run, components: Sequence[Component], on_point: Callable[[], None] | None
 ) -> None:
     decoder = next(entry for entry in components if entry.slot_name == "decoder")
+    if run.search.wrong_delta:
+        suspects = [entry for entry in components if entry.slot.kind == "delta"]
+        said = "a change that a delta gave was not the decoder's, so the search was stopped and its result is not used"
+        raise InvalidFrontError(f"{said}. {name_suspects(suspects)}", suspects)
     if found := front_fault(problem, instance, run, decoder, on_point):
         said = f"the search ended with {found[0]}, so its result is not used"
         suspects = [entry for entry in components if not is_ours(entry.function)]

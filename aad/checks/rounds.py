@@ -12,6 +12,7 @@ from aad.checks.fronts import prepare_checks
 from aad.compiled.run import prepare
 from aad.registry.catalog import Catalog
 from aad.registry.components import Component
+from aad.registry.declarations import checked_data
 
 _UNSEEDED = "gives different results for the same seed; draw from `rng`, and not from np.random or random"
 
@@ -48,7 +49,7 @@ class Examinee:
     def prepare(self, index: int, instance: int) -> dict[str, str]:
         problem, entry = self.catalog.problem, self.catalog.components[index]
         prepare_checks(problem, self.instances[instance])
-        reasons = prepare(company_of(self.catalog, entry), problem.data(self.instances[instance]))
+        reasons = prepare(company_of(self.catalog, entry), checked_data(problem, self.instances[instance]))
         return {name: reason for name, reason in reasons.items() if name == str(entry)}
 
     def play(self, index: int, instance: int, round: int) -> Round:

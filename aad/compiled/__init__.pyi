@@ -1,1 +1,10 @@
 from .native import address_of as address_of, integers_at as integers_at, scan_eight as scan_eight
+from .walking import (
+    Walker as Walker,
+    has_delta as has_delta,
+    is_smooth as is_smooth,
+    measure_walker as measure_walker,
+    new_walker as new_walker,
+    take_move as take_move,
+    try_move as try_move,
+)

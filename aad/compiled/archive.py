@@ -6,7 +6,8 @@ Scores are kept sorted by the first objective. Solutions stay where they are; `a
 import numpy as np
 
 from aad.compiled.arrays import copy_scores, copy_solution, relocate
-from aad.compiled.native import address_of, integers_at, kernel, move_bytes, reals_at, view_kernel
+from aad.compiled.native import address_of, call_python, integers_at, kernel, move_bytes, reals_at, view_kernel
+from aad.compiled.state import MILESTONE
 from aad.types import Array, Search
 
 
@@ -86,20 +87,37 @@ def _most_crowded(search: Search) -> int:
     return crowded
 
 
-def archive(search: Search, solution: Array, scores: Array) -> None:
-    """Add a solution that nothing covers, and drop what it dominates; when full, also the most crowded."""
+@kernel
+def insert(search: Search, solution: Array, scores: Array) -> int:
+    """Add a solution that nothing covers, and drop what it dominates. Return its index."""
     position = 0
     for index in range(search.archive_size - 1, -1, -1):
         if no_worse(search, scores, archived_scores(search, index)):
-            search.archive_size -= 1
-            _move_row(search, index, search.archive_size)
+            drop(search, index)
     while position < search.archive_size and archived_scores(search, position)[0] < scores[0]:
         position += 1
     _move_row(search, search.archive_size, position)
     copy_scores(scores, archived_scores(search, position))
     copy_solution(search, solution, archived_solution(search, position))
     search.archive_size += 1
+    return position
+
+
+@kernel
+def drop(search: Search, index: int) -> None:
+    search.archive_size -= 1
+    _move_row(search, index, search.archive_size)
+
+
+@kernel
+def note_change(search: Search) -> None:
+    if search.evaluations >= search.next_milestone:
+        call_python(search.python, MILESTONE, 0, 0, 0, 0)
+
+
+def archive(search: Search, solution: Array, scores: Array) -> None:
+    """Add a solution; when full, drop the one whose neighbours in the first objective are nearest to each other."""
+    insert(search, solution, scores)
     if search.archive_size > search.archive_capacity:
-        crowded = _most_crowded(search)
-        search.archive_size -= 1
-        _move_row(search, crowded, search.archive_size)
+        drop(search, _most_crowded(search))
+    note_change(search)

@@ -16,7 +16,7 @@ import numpy as np
 from filelock import FileLock
 from numba.core import errors
 
-from aad.compiled import borrowing, cache_files, native, pipeline, returns, state
+from aad.compiled import borrowing, cache_files, edits, feasibility, native, pipeline, returns, state
 from aad.compiled.cache_files import cache_folder
 from aad.compiled.extensions import is_overloaded, thaw
 from aad.compiled.fingerprint import Fingerprint
@@ -43,7 +43,8 @@ class UncompilableError(Exception):
 @functools.cache
 def _toolchain() -> bytes:
     versions = repr((sys.version, numba.__version__, np.__version__, numba.config.BOUNDSCHECK, state.SEARCH))
-    sources = [Path(str(module.__file__)).read_bytes() for module in (native, borrowing, pipeline, returns)]
+    modules = native, borrowing, pipeline, returns, edits, feasibility, state
+    sources = [Path(str(module.__file__)).read_bytes() for module in modules]
     return versions.encode() + b"".join(sources)
 
 
@@ -77,32 +78,40 @@ def _compiled_copy(function: Any, key: str, options: dict[str, Any], copies: dic
     copy = FunctionType(plain.__code__, names, None, plain.__defaults__, plain.__closure__)
     copy.__qualname__ = f"{plain.__name__}_{key}_{len(copies)}"
     copies[function] = numba.jit(**{**options, "nopython": True})(copy)
+    inherited = {name: value for name, value in options.items() if name == "error_model"}
     for name in names_used_by(plain):
         helper = names.get(name)
         inner = getattr(helper, "py_func", helper)
         can_be_copied = getattr(helper, "_can_compile", True) and not is_overloaded(helper)
         if isinstance(inner, FunctionType) and can_be_copied and not (is_ours(inner) or is_settled(inner.__module__)):
             options = {**getattr(helper, "targetoptions", {}), "locals": getattr(helper, "locals", {})}
-            own = _INNER if helper in KERNELS else options
+            own = {**inherited, **(_INNER if helper in KERNELS else options)}
             names[name] = copies[helper] if helper in copies else _compiled_copy(helper, key, own, copies)
     return copies[function]
 
 
 def compile_source(
-    source: str, function: Callable[..., Any], signature: Any, names: dict[str, Any], salt: str = ""
+    source: str,
+    function: Callable[..., Any],
+    signature: Any,
+    names: dict[str, Any],
+    salt: str = "",
+    divides: bool = False,
 ) -> Any:
     """Compile the `entry` that `source` defines around `function`; `names` are its other globals.
 
-    `salt` must tell apart all values of `names`. Raises `UncompilableError`.
+    `salt` must tell apart all values of `names`. With `divides`, division by zero raises nothing.
+    Raises `UncompilableError`.
     """
     fingerprint = Fingerprint(function)
-    key = hashlib.sha256(_toolchain() + repr((source, fingerprint.digest, salt)).encode()).hexdigest()[:24]
+    key = hashlib.sha256(_toolchain() + repr((source, fingerprint.digest, salt, divides)).encode()).hexdigest()[:24]
     if key not in _loaded or (isinstance(_loaded[key], str) and is_strict()):
         for helper in fingerprint.helpers:  # For those reached through a module.
             if helper not in KERNELS | _jitable and helper is not function and not is_overloaded(helper):
                 _jitable.add(helper)
                 numba.extending.register_jitable(helper)
-        names = {**names, "function": _compiled_copy(function, key, _INNER, {})}
+        options = {**_INNER, "error_model": "numpy"} if divides else _INNER
+        names = {**names, "function": _compiled_copy(function, key, options, {})}
         with FileLock(cache_folder() / f"entry_{key}.lock"):
             _loaded[key] = _compile_file(f"entry_{key}", source, signature, names, fingerprint.freezing)
     if isinstance(_loaded[key], str):

@@ -5,6 +5,7 @@ import numpy as np
 from aad.compiled.archive import archived_scores, is_covered
 from aad.compiled.arrays import below, copy_solution
 from aad.compiled.budget import progress, remaining, spend
+from aad.compiled.feasibility import is_feasible
 from aad.compiled.native import address_of, call_entry, integers_at, kernel, words_at
 from aad.compiled.state import AGGREGATE_BAR, ENERGY_BAR, ENTRY, NO_BAR, ORDER_ONLY, PARAMETERS, ROW, WEIGHT
 from aad.types import Array, Generator, Search
@@ -65,8 +66,8 @@ def evaluate_prefix(search: Search, solution: Array, placed: int, scores: Array)
 @kernel
 def aggregate(search: Search, scores: Array, weights: Array) -> float:
     """Return one number for the scores, by the chosen aggregation, between ``search.low`` and ``search.high``."""
-    if scores[0] == np.inf:
-        return np.inf
+    if not is_feasible(scores):
+        return float(scores[0])
     return call_row(search, search.aggregation, address_of(scores), address_of(weights), 0)
 
 

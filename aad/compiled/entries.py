@@ -14,10 +14,13 @@ import numpy as np
 from aad.compiled import native
 from aad.compiled.borrowing import load
 from aad.compiled.cache import UncompilableError, compile_source, describe_type
+from aad.compiled.edits import MAKERS, record
+from aad.compiled.feasibility import clear_outputs, settle
 from aad.compiled.layouts import LayoutError
 from aad.compiled.returns import adopt, number_or
+from aad.compiled.state import ONLY_MAKE, ONLY_PROPOSE
 from aad.errors import InputError
-from aad.registry.components import Component
+from aad.registry.components import Component, View
 from aad.registry.origins import is_ours
 from aad.space.domains import Discrete, Domain, Integer
 from aad.types import Search
@@ -29,6 +32,9 @@ _HELPERS = {
     "address_of": native.address_of,
     "number_or": number_or,
     "adopt": adopt,
+    "record": record,
+    "clear_outputs": clear_outputs,
+    "settle": settle,
     "NAN": np.nan,
 }
 
@@ -52,19 +58,45 @@ def encode_parameter(domain: Domain, value: Any) -> float:
     return float(domain.values.index(value) if isinstance(domain, Discrete) else value)
 
 
-def _source(component: Component) -> str:
-    own = {
-        name: _parameter_argument(index, domain) for index, (name, domain) in enumerate(component.parameters.items())
-    }
-    offered = component.slot.arguments | own
-    lines = [f"values = reals_at(parameters, {len(own)})"]
-    lines.append(f"result = function({', '.join(offered[name] for name in component.arguments)})")
-    lines += [f"adopt(result, {offered[name]})" for name in component.may_return]
+def _view_argument(view: View, index: int) -> str:
+    """A view's place and length stand among the parameters, so that one entry serves every instance and variable."""
+    base = f"{view.source} + " if len(view.source) == 1 else ""
+    return f"{'reals' if view.is_real else 'integers'}_at({base}int(values[{index}]), int(values[{index + 1}]))"
+
+
+def _offered(component: Component) -> dict[str, str]:
+    parameters, views = component.parameters.items(), component.views
+    offered = component.slot.arguments
+    if component.slot_name.endswith("assignment_delta"):
+        variable = component.slot_name.removesuffix("_assignment_delta")
+        offered |= {"value": "search.edit[1]"} if any(v.is_real for v in views if v.variable == variable) else {}
+    offered |= {view.argument: _view_argument(view, len(parameters) + 2 * at) for at, view in enumerate(views)}
+    return offered | {name: _parameter_argument(at, domain) for at, (name, domain) in enumerate(parameters)}
+
+
+def _steps(component: Component) -> list[str]:
+    offered, kind = _offered(component), component.slot.kind
+    call = f"function({', '.join(offered[name] for name in component.arguments)})"
+    if component.edit:
+        propose = [f"if b != {ONLY_MAKE} and not record(search, {call}):", "    return 0.0"]
+        return [*propose, f"if b != {ONLY_PROPOSE}:", f"    make(search, {offered['values']})", "return 1.0"]
+    steps = [f"result = {call}", *(f"adopt(result, {offered[name]})" for name in component.may_return)]
+    if component.settles or kind == "delta":
+        outputs = "reals_at(b, search.objective_count)"
+        steps = [f"clear_outputs(search, {outputs})", *steps, *[f"settle(search, {outputs})"] * component.settles]
     if component.slot.returns_number:
-        lines.append("return float(result)")
-    else:
-        lines.append("return number_or(result, NAN)" if component.slot.kind in ("decoder", "move") else "return 0.0")
+        return [*steps, "return float(result)"]
+    return [*steps, "return number_or(result, NAN)" if kind in ("decoder", "move") else "return 0.0"]
+
+
+def _source(component: Component) -> str:
+    numbers = len(component.parameters) + 2 * len(component.views)
+    lines = [f"values = reals_at(parameters, {numbers})", *_steps(component)]
     return "def entry(search, a, b, c, parameters):\n" + "".join(f"    {line}\n" for line in lines)
+
+
+def _helpers(component: Component) -> dict[str, Any]:
+    return {**_HELPERS, "make": MAKERS.get(component.edit or "")}
 
 
 def _register(dispatcher: Any) -> int:
@@ -85,12 +117,15 @@ def entry_of(component: Component, instance_type: Any) -> Entry:
 
 @functools.cache
 def _entry(component: Component, instance_type: Any) -> Entry:
-    names = {**_HELPERS, "load": load}
+    names = {**_helpers(component), "load": load}
     names["GENERATOR"] = numba.typeof(np.random.default_rng(0))
     names["INSTANCE"] = instance_type
     salt = describe_type(instance_type) if "instance" in component.arguments else ""
+    # A real variable may lie right on a bound of 0. Dividing by it then gives inf, as it would with numpy in Python.
+    divides = any(view.is_real for view in component.views)
     try:
-        return Entry(_register(compile_source(_source(component), component.function, _SIGNATURE, names, salt)))
+        source, salt = _source(component), salt + (component.edit or "")
+        return Entry(_register(compile_source(source, component.function, _SIGNATURE, names, salt, divides)))
     except UncompilableError as error:
         return Entry(_bridge(), str(error))
     except LayoutError as error:
@@ -113,7 +148,7 @@ def _bridge() -> int:
 
 def interpreted(component: Component, instance: Any, rng: np.random.Generator) -> Callable[..., float]:
     """Return the same entry as plain Python."""
-    names: dict[str, Any] = {**_HELPERS, "load": lambda _, value: value}
+    names: dict[str, Any] = {**_helpers(component), "load": lambda _, value: value}
     names |= {"INSTANCE": instance, "GENERATOR": rng, "function": component.function}
     exec(_source(component), names)
     entry: Callable[..., float] = names["entry"]

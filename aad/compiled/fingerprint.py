@@ -17,6 +17,7 @@ from aad.registry.origins import is_ours, is_settled
 
 _CHANGED_SINCE_FIRST_RELEASE = (
     "aad.problems.",
+    "aad.compiled.calls.aggregate",
     "aad.compiled.calls.evaluate_prefix",
     "aad.compiled.arrays.copy_scores",
     "aad.compiled.arrays.shuffle",

@@ -22,11 +22,11 @@ def _compiled_number_or(value, otherwise):  # type: ignore[no-untyped-def]  # nu
 
 def _copy_if_it_fits(items: Any, target: Array) -> None:
     if len(items) == len(target):
-        whole = np.empty(len(target), np.int32)  # The items may be a view on the target.
+        whole = np.empty(len(target), target.dtype)  # The items may be a view on the target.
         for index in range(len(target)):
             whole[index] = items[index]
             if whole[index] != items[index]:
-                raise ValueError("it returned a fraction, and a solution holds whole numbers")
+                raise ValueError("it returned a fraction where the solution holds whole numbers, or NaN")
         for index in range(len(target)):
             target[index] = whole[index]
 

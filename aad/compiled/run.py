@@ -3,7 +3,7 @@
 import ctypes
 import mmap
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numba
@@ -13,23 +13,33 @@ from aad.compiled import state
 from aad.compiled.archive import archive
 from aad.compiled.borrowing import store
 from aad.compiled.cache import compile_for
-from aad.compiled.calls import call_row
+from aad.compiled.calls import call_row, evaluate
 from aad.compiled.entries import encode_parameter, entry_of, interpreted
 from aad.compiled.native import CALLBACK, ENTRIES, address_of
+from aad.compiled.starts import next_start
+from aad.compiled.thinning import ROWS, thinned_archive
 from aad.errors import InputError
-from aad.problem import Problem
-from aad.registry.components import Component
+from aad.problem import Bounds, Problem, layout_of, signs_of, variables_of
+from aad.registry.components import Component, View
 from aad.registry.declarations import checked_bounds, checked_data, checked_encoding
-from aad.registry.slots import ARCHIVER
+from aad.registry.slots import ARCHIVER, PART_SLOTS
+from aad.registry.standard import SPARE_MEMORY
 from aad.types import Array
 
 ARCHIVE_BYTES = 400_000_000
 MAX_ARCHIVE = 1000
 CHECKPOINT_SECONDS = 5e-4
 MAX_CALLS_BETWEEN_CHECKPOINTS = 256
+MAX_QUICK_CALLS = 8192  # With variables, no call stands for a batch of evaluations, and one may take 30 ns.
 
 _INTERPRETING = bool(numba.config.DISABLE_JIT)
 _ARCHIVER = Component("archiver", ARCHIVER, "archive", archive)
+_THINNER = Component("archiver", ARCHIVER, "thinned_archive", thinned_archive)
+_STARTER = Component("start", PART_SLOTS["initializer"], "next_start", next_start)
+
+
+def _archiver_for(components: Iterable[Component]) -> Component:
+    return _THINNER if any(component.views for component in components) else _ARCHIVER
 
 
 def _bind(instance_at: int, instance: Any, rng_at: int, rng: np.random.Generator) -> None:
@@ -47,8 +57,9 @@ def _words_in(value: Any) -> int:
 
 def prepare(components: Iterable[Component], data: Any) -> dict[str, str]:
     """Compile components for this kind of instance data. Return the reason for each that must be interpreted."""
-    kind, rng = numba.typeof(data), np.random.default_rng(0)
-    entries = {str(component): entry_of(component, kind) for component in [*components, _ARCHIVER]}
+    kind, rng, components = numba.typeof(data), np.random.default_rng(0), list(components)
+    components += [_archiver_for(components)] * any(each.slot_name == "decoder" for each in components)
+    entries = {str(component): entry_of(component, kind) for component in components}
     compile_for(_bind, 0, data, 0, rng)
     return {name: entry.reason for name, entry in entries.items() if entry.reason}
 
@@ -63,10 +74,14 @@ class Run:
         chosen: Iterable[tuple[Component, int]],
         configuration: Mapping[str, Any],
         rng: np.random.Generator,
+        starts: Sequence[Array] = (),
     ) -> None:
-        self.data = checked_data(problem, instance)
+        self.data, self.layout = checked_data(problem, instance), layout_of(problem, instance)
         self.search = np.zeros(1, state.SEARCH).view(np.recarray)[0]
         self.on_checkpoint: Callable[[], None] | None = None
+        self.on_milestone: Callable[[], None] | None = None
+        self._starts = np.array(starts, np.int32)
+        self._most_calls = MAX_QUICK_CALLS if variables_of(problem) else MAX_CALLS_BETWEEN_CHECKPOINTS
         self._kept: list[Any] = [rng]
         self._interpreted: dict[int, Callable[..., float]] = {}
         self._error: BaseException | None = None
@@ -77,9 +92,11 @@ class Run:
         search.instance = self._keep(np.zeros(_words_in(self.data) + 1, np.int64))
         search.rng = self._keep(np.zeros(32, np.int64))
         compile_for(_bind, 0, self.data, 0, rng)(search.instance, self.data, search.rng, rng)
-        self._link([*chosen, (_ARCHIVER, 1)], configuration, rng)
+        chosen = list(chosen)
+        chosen += [(_archiver_for(each for each, _ in chosen), 1), *[(_STARTER, 1)] * bool(len(starts))]
+        self._link(chosen, configuration, rng)
         self._reserve_archive()
-        search.max_evaluations = search.countdown = state.UNLIMITED
+        search.max_evaluations = search.countdown = search.next_milestone = state.UNLIMITED
         search.prices[0] = search.construction_share = 1.0
 
     def _keep(self, array: Array) -> int:
@@ -95,10 +112,16 @@ class Run:
         search.blank, search.solution_size = self._keep(blank), len(blank)
         search.length_at = -1 if encoding.length_at is None else encoding.length_at
         search.order_length = search.placed = encoding.order_length
-        search.ideal[:count] = search.low[:count] = bounds.ideal
+        self.signs, self._size = np.array(signs_of(problem)), problem.size(instance)
+        search.signs[:count], self.has_bounds = self.signs, bounds is not None
+        self.place_objectives(bounds or Bounds([0.0] * count, [1.0] * count))
+
+    def place_objectives(self, bounds: Bounds) -> None:
+        search, count = self.search, len(self.signs)
+        search.ideal[:count] = search.low[:count] = self.signs * bounds.ideal
         search.scale[:count] = bounds.scale
-        search.high[:count] = np.add(bounds.ideal, bounds.scale)
-        by_size = np.divide(bounds.scale, max(1, problem.size(instance)) ** 0.5)
+        search.high[:count] = search.ideal[:count] + bounds.scale
+        by_size = np.divide(bounds.scale, max(1, self._size) ** 0.5)
         search.step[:count] = bounds.step if np.size(bounds.step) else by_size
 
     def _link(
@@ -118,16 +141,40 @@ class Run:
                 encode_parameter(domain, configuration.get(component.parameter_name(name), domain.default))
                 for name, domain in component.parameters.items()
             ]
+            values += [number for view in component.views for number in self._place_of(view, component.memory)]
             parameters = self._keep(np.array([row, *values], np.float64)) + 8
             table[row] = entry.address, parameters, weight, "solution" not in component.arguments
             if slot in state.LIST_SLOTS:
                 search[f"{slot}_row"] = row - search[f"{slot}_count"]
                 search[f"{slot}_count"] += 1
                 search.move_weight += weight * (slot == "move")
-            else:
+            elif slot != "delta":
                 search[slot] = row
             if slot == "decoder":
-                self._decoder = entry.address, parameters
+                self._decoder, self.settles = (entry.address, parameters), component.settles
+        self._note_move_facts([component for component, _ in chosen])
+
+    def _place_of(self, view: View, memory: int) -> tuple[int, int]:
+        """Return a view's length, after its address or its distance in bytes from the start of a solution."""
+        extent, length = self.layout.extents[view.variable], self.layout.length(view.variable)
+        if view.source == "memory":
+            size = memory * length + SPARE_MEMORY
+            return self._keep(np.zeros(size)), size
+        if view.source in ("low", "high"):
+            return self._keep(getattr(extent, view.source)), length
+        return 4 * self.layout.starts[view.variable], length
+
+    def _note_move_facts(self, rows: Sequence[Component]) -> None:
+        self.delta_rows = deltas = {each.slot_name: row for row, each in enumerate(rows) if each.slot.kind == "delta"}
+        facts = [
+            (
+                deltas.get(f"{move.views[0].variable}_{move.edit}_delta", -1) if move.edit else -1,
+                bool(move.views) and all(view.is_real for view in move.views if view.source == "a"),
+            )
+            for move in rows
+            if move.slot_name == "move"
+        ]
+        self.search.move_facts, self.search.delta_count = self._keep(np.array(facts, np.int64)), len(deltas)
 
     def _reserve_archive(self) -> None:
         search = self.search
@@ -139,12 +186,16 @@ class Run:
         self._solutions = np.frombuffer(mmap.mmap(-1, rows * size), np.int32).reshape(rows, -1)
         search.archive_scores, search.archive_places = address_of(self._scores), address_of(self._places)
         search.archive_solutions = address_of(self._solutions)
+        search.archive_ledger = self._keep(np.zeros((ROWS + search.objective_count, rows)))
 
     def _answer(self, request: int, a: int, b: int, c: int, parameters: int) -> float:
         try:
-            if request != state.CHECKPOINT:
+            if request >= 0:
                 return self._interpreted[request](self.search, a, b, c, parameters)
-            self._checkpoint()
+            if request == state.CHECKPOINT:
+                self._checkpoint()
+            elif self.on_milestone:
+                self.on_milestone()
         except BaseException as error:  # It cannot cross compiled code; `guarded` raises it again.
             self._error = self._error or error
             self.search.failed = self.search.stopped = 1
@@ -153,7 +204,7 @@ class Run:
     def _checkpoint(self) -> None:
         now = time.perf_counter()
         pace = CHECKPOINT_SECONDS / max(now - self._last_checkpoint, 1e-9)
-        self._stride = max(1, min(int(self._stride * min(pace, 2.0)), MAX_CALLS_BETWEEN_CHECKPOINTS))
+        self._stride = max(1, min(int(self._stride * min(pace, 2.0)), self._most_calls))
         self._last_checkpoint = now
         share = (now - self._started) / self._seconds
         self.search["countdown"], self.search["time_share"] = self._stride, share
@@ -180,12 +231,32 @@ class Run:
         self.search.max_evaluations, self.search.countdown = min(evaluations or state.UNLIMITED, state.UNLIMITED), 1
         self._seconds = seconds or np.inf
         self._started = self._last_checkpoint = time.perf_counter()
+        if len(self._starts):
+            self._evaluate_starts()
         self.guarded(call_row, self.search.framework, 0, 0, 0)
         self.search.countdown, self.search.bar_kind = state.UNLIMITED, state.NO_BAR
+        return self.seconds
+
+    @property
+    def seconds(self) -> float:
         return time.perf_counter() - self._started
 
+    def _evaluate_starts(self) -> None:
+        """All are archived, and the framework gets the best first, as it may take only one."""
+        scores = np.zeros((len(self._starts), self._scores.shape[1]))
+        for solution, row in zip(self._starts, scores):
+            self.guarded(evaluate, solution, row)
+        self.search.starts = self._keep(self._starts[np.lexsort(scores.T[::-1])])
+        self.search.start_count = len(scores)
+
+    @property
+    def violation(self) -> float:
+        """The least violation so far, which is 0 once any solution was feasible."""
+        first = float(self._scores[0, 0])
+        return first / state.WALL if self.settles and first >= state.INFEASIBLE else 0.0
+
     def front(self) -> Array:
-        """Return the archived objectives, a row for each solution, by rising first objective."""
+        """Return the archived scores without their guides, a row for each solution, by rising first objective."""
         return self._scores[: self.search.archive_size, :-1].copy()
 
     def solution(self, index: int) -> Array:
@@ -196,7 +267,14 @@ class Run:
         return [self.solution(index) for index in range(self.search.archive_size)]
 
     def decode(self, solution: Array) -> Array:
-        """Return a solution's objectives, outside the budget and the archive; NaN where the decoder wrote none."""
+        """Return a solution's scores without the guide, outside the budget and the archive."""
         scores, (address, parameters) = np.full(self._scores.shape[1], np.nan), self._decoder
         self.guarded(ENTRIES[address], address_of(solution), address_of(scores), 0, parameters)
         return scores[:-1]
+
+    def outputs(self, solution: Array) -> tuple[Array, float]:
+        """Return the objectives and the violation as the decoder writes them; NaN where it writes no objective."""
+        scores = self.decode(solution)
+        if not self.settles:
+            return scores, 0.0
+        return self.search["decoded"][: len(scores)] * self.signs + 0.0, max(float(self.search["violation"][0]), 0.0)

@@ -16,7 +16,20 @@ ROW = 4
 # What a candidate has to beat, for `hopeless`.
 NO_BAR, AGGREGATE_BAR, ENERGY_BAR = range(3)
 
-CHECKPOINT = -1  # The request for the clock; other requests name a row to interpret.
+# A row of the facts on each move: the row of its delta or -1, and whether it changes only real numbers.
+DELTA, SMOOTH = range(2)
+FACTS = 2
+
+# What the entry of a move that makes one edit is asked to do. By default it proposes the edit and makes it.
+ONLY_PROPOSE, ONLY_MAKE = 1, 2
+
+# Each objective of an infeasible solution is its violation times WALL. So it loses to every feasible solution, and to
+# every one that is nearer, in any framework. A power of two keeps the violation exact.
+WALL = 2.0**400
+LEAST_VIOLATION, MOST_VIOLATION = 2.0**-100, 2.0**100
+INFEASIBLE = WALL * LEAST_VIOLATION
+
+CHECKPOINT, MILESTONE = -1, -2  # Requests for the clock and for the history; others name a row to interpret.
 UNLIMITED = 2**62
 
 SINGLE_SLOTS = ("framework", "decoder", "aggregation", "improver", "perturbation", "inserter", "archiver")

@@ -28,6 +28,7 @@ from aad.registry.origins import is_ours
 _ORDER = (
     "initializer",
     "decoder",
+    "delta",
     "inserter",
     "move",
     "crossover",

@@ -1,6 +1,16 @@
-"""Components that serve any problem, or any problem whose solutions have an order. Importing it registers them."""
+"""Components that serve any problem, any order, or any variable of a kind. Importing this registers them."""
 
-from aad.operators import aggregations, improvers, order_crossovers  # noqa: F401
+from aad.operators import (  # noqa: F401
+    aggregations,
+    arrangements,
+    differential,
+    improvers,
+    order_crossovers,
+    reals,
+    rejoining,
+    vector_crossovers,
+    whole_numbers,
+)
 from aad.operators.order_moves import insert, swap
 
 __all__ = ["insert", "swap"]

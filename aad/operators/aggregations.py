@@ -1,6 +1,7 @@
 """The four aggregations of the paper. Each measures from `low`, the least values seen."""
 
 from aad.compiled.native import kernel
+from aad.problem import variables_of
 from aad.registry.components import component
 from aad.types import Array
 
@@ -47,7 +48,7 @@ def tchebycheff(objectives: Array, weights: Array, low: Array) -> float:
     return float(worst)
 
 
-@component("aggregation")
+@component("aggregation", default=lambda problem: bool(variables_of(problem)))  # It reaches concave fronts too.
 def normalised_tchebycheff(objectives: Array, weights: Array, low: Array, high: Array) -> float:
     """The greatest weight x distance from the least value, after min-max normalisation.
 

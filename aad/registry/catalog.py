@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from aad.errors import InputError, unknown
-from aad.problem import Problem
+from aad.errors import InputError
+from aad.problem import Bounds, Problem, variables_of
+from aad.registry.binding import bind, parts_of, slots_of
 from aad.registry.components import Component
-from aad.registry.slots import SLOTS
+from aad.registry.origins import is_ours
 from aad.space.domains import Categorical, Ordinal, Parameter
 from aad.space.expressions import Expression, is_one_of, join
 from aad.space.space import Configuration, Space
@@ -27,26 +28,13 @@ class Selector:
     picks: Mapping[Any, tuple[Component, ...]]
 
 
-def slots_of(problem: Problem | type[Problem]) -> list[str]:
-    shared = [name for name in SLOTS if not name.startswith("order_")]
-    return shared + [f"{part}_{kind}" for part in problem.parts for kind in ("initializer", "crossover")]
-
-
 class Catalog:
     """A problem with every component that can serve it. `plugged_in` are those that did not come with it."""
 
     def __init__(self, problem: Problem, registered: Sequence[Component], plugged_in: Sequence[Component] = ()) -> None:
         self.problem = problem
-        slots = slots_of(problem)
-        fitting = []
-        for entry in registered:
-            if entry.problem not in (None, problem.name):
-                continue
-            if entry.problem and entry.slot_name not in slots:
-                raise InputError(f"{entry.place}: {unknown('slot', entry.slot_name, slots)}")
-            has_parts = entry.slot_name in slots and ("order" in problem.parts or not entry.needs_order)
-            if has_parts and (entry.when is None or entry.when(problem)):
-                fitting.append(entry)
+        self.sampled_bounds: dict[bytes, Bounds] = {}  # By the digest of an instance.
+        slots, fitting = slots_of(problem), bind(problem, registered)
         if not any(entry.slot_name == "decoder" for entry in fitting):
             raise InputError(f"the problem {problem.name!r} has no decoder; register one with problem={problem.name!r}")
         # What calls an empty slot drops out, which may empty another slot.
@@ -55,26 +43,39 @@ class Catalog:
         if not any(entry.slot_name == "framework" for entry in fitting):
             raise InputError(f"no framework fits the problem {problem.name!r}: it needs an initializer and a move")
         self.components = sorted(fitting, key=lambda entry: slots.index(entry.slot_name))
-        self.plugged_in = [entry for entry in self.components if entry in plugged_in]
-        own = [entry for entry in registered if entry.problem in (None, problem.name)]
-        self.left_out = [(entry.slot_name, entry.name) for entry in own if entry not in fitting]
+        self._own = [entry for entry in registered if entry not in plugged_in]
+        theirs, used = {entry.function for entry in plugged_in}, {entry.function for entry in fitting}
+        self.plugged_in = [entry for entry in self.components if entry.function in theirs]
+        offered = [entry for entry in registered if entry.problem in (None, problem.name)]
+        self.left_out = [(entry.slot_name, entry.name) for entry in offered if entry.function not in used]
+        self.deltas = [entry for entry in self.components if entry.slot.kind == "delta"]
+        for one, other in itertools.pairwise(self.deltas):
+            if one.slot_name == other.slot_name:
+                raise InputError(f"{other.place}: {other}: the slot is filled already, at {one.place}")
 
     def in_slot(self, slot_name: str) -> list[Component]:
         return [entry for entry in self.components if entry.slot_name == slot_name]
+
+    def _claim(self, entry: Component) -> int:
+        """Of a slot's components, the first with the highest claim is its default. A move with any claim is on."""
+        if variables_of(self.problem) and not is_ours(entry.function) and not callable(entry.default):
+            is_own_operator = entry.slot.kind in ("initializer", "crossover") and entry not in self.plugged_in
+            return 4 if entry.default else 3 * (is_own_operator or entry.slot.kind == "move")
+        return 2 * bool(entry.default(self.problem)) if callable(entry.default) else int(bool(entry.default))
 
     @cached_property
     def selectors(self) -> dict[str, Selector]:
         selectors = {}
         for slot_name in slots_of(self.problem):
             entries = self.in_slot(slot_name)
-            if entries and slot_name != "move" and entries[0].slot.kind != "initializer":
-                selectors[slot_name] = _choice(entries[0].slot.kind, [entries])
-        initializers = [self.in_slot(f"{part}_initializer") for part in self.problem.parts]
+            if entries and entries[0].slot.kind not in ("move", "initializer", "delta"):
+                selectors[slot_name] = _choice(entries[0].slot.kind, [entries], self._claim)
+        initializers = [self.in_slot(f"{part}_initializer") for part in parts_of(self.problem)]
         if any(initializers):
-            selectors["initializer"] = _choice("initializer", [entries for entries in initializers if entries])
+            selectors["initializer"] = _choice("initializer", [each for each in initializers if each], self._claim)
         moves = self.in_slot("move")
         for entry in moves:
-            switched_on = entry.default or not any(move.default for move in moves)
+            switched_on = self._claim(entry) > 0 or not any(map(self._claim, moves))
             picks = {weight: (entry,) if weight else () for weight in MOVE_WEIGHTS}
             selectors[f"move.{entry.name}"] = Selector("move", Ordinal(MOVE_WEIGHTS, int(switched_on)), picks)
         return selectors
@@ -114,6 +115,7 @@ class Catalog:
             if name in configuration:
                 for entry in selector.picks[configuration[name]]:
                     yield entry, configuration[name] if selector.kind == "move" else 1
+        yield from ((entry, 1) for entry in self.deltas)
 
     def definitions(self) -> list[Callable[..., Any]]:
         """Return the functions and the class whose code a worker will need."""
@@ -123,12 +125,15 @@ class Catalog:
         """Return the catalog of the components that came with the problem, unless it cannot do without the others."""
         if self.plugged_in:
             with contextlib.suppress(InputError):
-                return Catalog(self.problem, [entry for entry in self.components if entry not in self.plugged_in])
+                return Catalog(self.problem, self._own)
         return self
 
     def preset(self, given: Mapping[str, Any]) -> Configuration:
-        """Complete one of the problem's named configurations as if no plugin were loaded."""
-        if (alone := self.without_plugins()) is not self:
+        """Complete one of the problem's named configurations as if no plugin were loaded.
+
+        If a problem with variables leaves everything to aad, there is nothing to preserve, and plugins take part.
+        """
+        if (given or not variables_of(self.problem)) and (alone := self.without_plugins()) is not self:
             moves_off = {f"move.{entry.name}": 0 for entry in self.plugged_in if entry.slot_name == "move"}
             named = {name: value for name, value in given.items() if name not in moves_off}
             with contextlib.suppress(InputError):  # The preset itself may name a plugin's component.
@@ -143,7 +148,7 @@ class Catalog:
             if name in space.parameters
             for value in getattr(space.parameters[name].domain, "values", ())
         ]
-        return list(dict.fromkeys(itertools.chain(*picked)))
+        return list(dict.fromkeys(itertools.chain(*picked, self.deltas)))
 
 
 def _with_filled_slots(entries: list[Component]) -> list[Component]:
@@ -151,11 +156,11 @@ def _with_filled_slots(entries: list[Component]) -> list[Component]:
     return [entry for entry in entries if kinds.issuperset(entry.uses)]
 
 
-def _choice(kind: str, groups: list[list[Component]]) -> Selector:
+def _choice(kind: str, groups: list[list[Component]], claim: Callable[[Component], int]) -> Selector:
     """Offer every combination of one component from each group, under their names joined by underscores."""
     picks: dict[str, tuple[Component, ...]] = {}
     for combination in itertools.product(*groups):
         if picks.setdefault("_".join(entry.name for entry in combination), combination) is not combination:
             raise InputError(f"{combination[-1].place}: {combination[-1]} makes the name of an initializer ambiguous")
-    defaults = [next((entry for entry in entries if entry.default), entries[0]) for entries in groups]
+    defaults = [max(entries, key=claim) for entries in groups]
     return Selector(kind, Categorical(list(picks), "_".join(entry.name for entry in defaults)), picks)

@@ -5,12 +5,13 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from aad.errors import InputError, unknown
+from aad.problem import PROBLEMS, has_own_encoding
 from aad.registry.code import returns_something
 from aad.registry.docstrings import Docstring, read_docstring
-from aad.registry.slots import SLOTS, USABLE, Slot, slot_named
+from aad.registry.slots import EDITS, SLOTS, USABLE, Slot, slot_named
 from aad.space.domains import Discrete, Domain, Numeric
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -18,9 +19,30 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 
 
+class View(NamedTuple):
+    """An argument that is an array of one variable.
+
+    `source` is the entry's address a, b or c of the solution that holds it; or else low, high or memory.
+    """
+
+    argument: str
+    variable: str
+    source: str
+    is_real: bool
+
+
 @dataclass(frozen=True, eq=False)
 class Component:
-    """A registered function, with all that the space, the listings and the compiler need to know of it."""
+    """A registered function, with all that the space, the listings and the compiler need to know of it.
+
+    Attributes
+    ----------
+    edit, memory
+        Of a standard operator: the one edit that it proposes, and the numbers that it keeps for each entry.
+    views, prefix, settles
+        Set where it is bound to a problem: its arguments that are variables, what its parameters' names start with,
+        and for a decoder, whether signs and a violation must be worked into what it writes.
+    """
 
     slot_name: str
     slot: Slot
@@ -30,7 +52,12 @@ class Component:
     problem: str | None = None
     uses: tuple[str, ...] = ()
     when: Callable[[Any], bool] | None = None
-    default: bool = False
+    default: bool | Callable[[Any], bool] = False
+    edit: str | None = None
+    memory: int = 0
+    views: tuple[View, ...] = ()
+    prefix: str = ""
+    settles: bool = False
 
     @cached_property
     def arguments(self) -> list[str]:
@@ -44,7 +71,16 @@ class Component:
         if self.slot.kind == "crossover":
             return ["child"]
         changes_in_place = self.slot.kind in ("move", "initializer", "perturbation")
-        return [name for name in ("order", "solution") if changes_in_place and name in self.arguments]
+        named = [view.argument for view in self.views if view.source == "a"]
+        if len(named) > 1:  # Only an initializer's slot says which of several it is.
+            named = [view.argument for view in self.views if self.slot_name == f"{view.variable}_initializer"]
+        whole = [name for name in ("order", "solution") if name in self.arguments and not self.views]
+        return [*named, *whole] if changes_in_place else []
+
+    @property
+    def variable_names(self) -> list[str]:
+        """The arguments that can only be the problem's variables."""
+        return [name for name in self.arguments if name not in self.slot.arguments and name not in self.parameters]
 
     @property
     def docstring(self) -> Docstring:
@@ -59,7 +95,7 @@ class Component:
         return "order" in self.arguments or self.slot_name.startswith("order_") or "inserter" in self.uses
 
     def parameter_name(self, argument: str) -> str:
-        return f"{self.name}.{argument}"
+        return f"{self.prefix}{self.name}.{argument}"
 
     def __str__(self) -> str:
         return f"{self.slot_name} {self.name!r}"
@@ -87,7 +123,7 @@ def component(
     problem: str | None = None,
     uses: Sequence[str] = (),
     when: Callable[[Any], bool] | None = None,
-    default: bool = False,
+    default: bool | Callable[[Any], bool] = False,
     **parameters: Domain,
 ) -> Callable[[Function], Function]:
     """Register a function as a component. It is returned unchanged, and compiled when first used.
@@ -95,7 +131,8 @@ def component(
     Parameters
     ----------
     slot
-        What it is, such as ``"move"`` or ``"order_crossover"``. The function asks for the slot's arguments by name.
+        What it is, such as ``"move"`` or ``"order_crossover"``. The function asks by name for the slot's arguments,
+        and for the problem's variables.
     name
         Its name in configurations; the function's name if left out.
     problem
@@ -105,7 +142,8 @@ def component(
     when
         Given the problem with its options, tells whether the component applies.
     default
-        Whether a configuration that is silent on the slot gets this component.
+        Whether a configuration that is silent on the slot gets this component. It may be a function of the problem,
+        which then takes precedence where it is true.
     **parameters
         Its tunable parameters, which the function receives under the same names.
     """
@@ -117,15 +155,29 @@ def component(
         if not inspect.isfunction(plain):
             raise InputError(f"a component must be a function, not {function!r}")
         if (known_slot := slot_named(slot)) is None:
-            raise InputError(f"{place_of(plain)}: {unknown('slot', slot, SLOTS)}")
+            raise InputError(f"{place_of(plain)}: {_unknown_slot(slot)}")
         used = (uses,) if isinstance(uses, str) else tuple(uses)
         entry = Component(slot, known_slot, name or plain.__name__, plain, parameters, problem, used, when, default)
-        if fault := _fault(entry):
+        if fault := _fault(entry) or argument_fault(entry, _possible_variables(entry)):
             raise InputError(f"{entry.place}: {entry}: {fault}")
         _add(entry)
         return function
 
     return register
+
+
+def _unknown_slot(name: str) -> str:
+    if name.endswith("delta"):
+        return f"unknown slot {name!r}; a delta's slot is VARIABLE_EDIT_delta, where EDIT is one of {', '.join(EDITS)}"
+    return unknown("slot", name, SLOTS)
+
+
+def _possible_variables(entry: Component) -> list[str]:
+    """A component may come before its problem, or the variables may depend on options. The catalog then checks."""
+    if entry.problem is None:
+        declared = [kind.variables for kind in PROBLEMS.values() if not has_own_encoding(kind)]
+        return [name for variables in declared if isinstance(variables, Mapping) for name in variables]
+    return [] if entry.problem in PROBLEMS and has_own_encoding(PROBLEMS[entry.problem]) else entry.variable_names
 
 
 def _fault(entry: Component) -> str | None:
@@ -138,17 +190,26 @@ def _fault(entry: Component) -> str | None:
     for name, domain in entry.parameters.items():
         if not isinstance(domain, Numeric | Discrete):
             return f"the parameter {name!r} must be an aad.Real, Integer, Categorical or Ordinal"
-        if name in offered:
+        if name in offered and name != "violation":  # A decoder of release 0.1.0 may call a parameter so.
             return f"the parameter {name!r} has the name of one of the slot's arguments"
         if name not in entry.arguments:
             return f"the function has no argument for its parameter {name!r}"
-    for name, argument in inspect.signature(entry.function).parameters.items():
+    for argument in inspect.signature(entry.function).parameters.values():
         if argument.kind not in (argument.POSITIONAL_ONLY, argument.POSITIONAL_OR_KEYWORD):
             return f"{argument} must be a plain argument"
-        if name not in offered and name not in entry.parameters:
+    return None
+
+
+def argument_fault(entry: Component, variables: Sequence[str]) -> str | None:
+    """Say which argument the function lacks, or asks for in vain, if the problem has these variables."""
+    variables = variables if entry.slot.offers_variables else ()
+    offered = [*variables, *entry.slot.arguments]
+    for name in entry.variable_names:
+        if name not in variables:
             hint = unknown("argument", name, [*offered, *entry.parameters])
             return f"{hint} (declare a tunable parameter in the decorator, as in {name}=aad.Real(0, 1))"
     for group in entry.slot.needs:
+        group = (*variables, *group) if "solution" in group and len(group) > 1 else group
         if not set(group) & {*entry.arguments, *entry.may_return}:
             return f"the function needs the argument {' or '.join(group)}; the slot offers {', '.join(offered)}"
     return None

@@ -1,20 +1,24 @@
 """A problem's encoding, bounds and data, checked before compiled code relies on them."""
 
 import inspect
-from collections.abc import Callable
+import keyword
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from aad.errors import InputError
-from aad.problem import Bounds, Encoding, Problem
-from aad.registry.components import place_of
+from aad.errors import InputError, brief, unknown
+from aad.problem import Bounds, Encoding, Problem, has_bounds, has_own_encoding, variables_of
+from aad.registry.components import NAME, place_of
 from aad.types import Array
+from aad.variables.kinds import Variable
 
 WHOLE_NUMBERS_ONLY = (
-    "a solution holds whole numbers only; count a real variable in small steps, and scale it in the decoder"
+    "an encoding holds whole numbers only; for real ones, declare `variables` with an aad.RealVector in its place"
 )
+_RESERVED = ("search", "instance", "rng", "objectives", "violation")
+_KINDS = "an aad.Permutation, Multiset, BitVector, IntegerVector or RealVector"
 
 
 def is_permutation(items: Array) -> bool:
@@ -25,6 +29,45 @@ def _refusal(problem: Problem, method: Callable[..., Any], fault: str) -> InputE
     function = inspect.unwrap(method)
     place = f"{place_of(function)}: " if hasattr(function, "__code__") else ""
     return InputError(f"{place}the problem {problem.name!r}: {fault}")
+
+
+def _variables_fault(variables: Any) -> str | None:
+    if not isinstance(variables, Mapping) or not variables:
+        return 'must declare its `variables`, as in variables = {"order": aad.Permutation(10)}'
+    for name, variable in variables.items():
+        if not isinstance(name, str) or not NAME.fullmatch(name) or keyword.iskeyword(name):
+            return f"cannot call a variable {brief(name)}: components ask for it as an argument of that name"
+        if name in _RESERVED:
+            return f"cannot call a variable {name!r}, since components get something else under that name"
+        if not isinstance(variable, Variable):
+            return f"has {brief(variable)} as its variable {name!r}, which must be {_KINDS}"
+    return None
+
+
+def class_fault(problem: Problem) -> str | None:
+    """Say what is wrong with a problem's attributes; the text goes on from the problem's name."""
+    if not getattr(problem, "objectives", None):
+        return "must name its `objectives`"
+    for field in ("objectives", "parts", "sets", *(() if has_own_encoding(problem) else ("maximise", "suffixes"))):
+        if isinstance(word := getattr(problem, field), str) and (len(word) > 1 or field == "maximise"):
+            return f'has a word as `{field}`, which must be a tuple, with its comma: ("{word}",)'
+    if has_own_encoding(problem):
+        mixes = isinstance(problem.variables, Mapping) and any(map(_is_variable, problem.variables.values()))
+        return "has both `variables` and an encoding(); remove one of them" if mixes else None
+    if hasattr(problem, "maximize") and not problem.maximise:
+        return "has `maximize`, which is spelt `maximise` here"
+    if not isinstance(problem.maximise, tuple | list | set):
+        return f'must name objectives in `maximise`, as in maximise = ("{problem.objectives[0]}",)'
+    for name in problem.maximise:
+        if name not in problem.objectives:
+            return f"has in `maximise` an {unknown('objective', name, problem.objectives)}"
+    if len(set(problem.objectives)) < len(problem.objectives):
+        return "names one of its `objectives` twice"
+    return _variables_fault(problem.variables)
+
+
+def _is_variable(value: Any) -> bool:
+    return isinstance(value, Variable)
 
 
 def _encoding_fault(encoding: Encoding, has_order: bool) -> str | None:
@@ -48,12 +91,14 @@ def checked_encoding(problem: Problem, instance: Any) -> Encoding:
     encoding = problem.encoding(instance)
     if not isinstance(encoding, Encoding):
         raise _refusal(problem, problem.encoding, "encoding() must return an aad.Encoding")
-    if fault := _encoding_fault(encoding, "order" in problem.parts):
+    if fault := _encoding_fault(encoding, "order" in problem.parts and not variables_of(problem)):
         raise _refusal(problem, problem.encoding, fault)
     return encoding
 
 
-def checked_bounds(problem: Problem, instance: Any) -> Bounds:
+def checked_bounds(problem: Problem, instance: Any) -> Bounds | None:
+    if not has_bounds(problem):
+        return None
     bounds, count = problem.bounds(instance), len(problem.objectives)
     if not isinstance(bounds, Bounds):
         raise _refusal(problem, problem.bounds, "bounds() must return an aad.Bounds")
@@ -75,7 +120,8 @@ def _stranger_in(value: Any) -> str | None:
 
 
 def checked_data(problem: Problem, instance: Any) -> Any:
-    if stranger := _stranger_in(data := problem.data(instance)):
+    data = problem.data(instance)
+    if stranger := _stranger_in(data := () if data is None else data):
         fault = f"components can take only a NamedTuple of numbers and numeric arrays, and not {stranger}"
         source = problem.read if type(problem).data is Problem.data else problem.data
         raise _refusal(problem, source, f"{fault}; return such a tuple from read() and generate(), or from data()")
@@ -88,7 +134,7 @@ def check_declarations(problem: Problem, instance: Any) -> None:
 
 
 def sample_instances(problem: Problem, count: int) -> list[Any]:
-    """Return the first instances that a problem generates; none if it leaves `generate` a stub, as it may."""
+    """Return the first instances that a problem generates; none if it lacks `generate`, or leaves it a stub."""
     rng = np.random.default_rng(0)
     try:
         made = [problem.generate(rng, problem.sets[0], index) for index in range(count)]

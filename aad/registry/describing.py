@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from aad.errors import unknown
+from aad.problem import maximised_of
 from aad.registry.catalog import Catalog
 from aad.registry.code import reaches
 from aad.registry.components import Component
@@ -17,6 +18,7 @@ Description = dict[str, Any]
 _SENTENCES = {
     "initializer": "First solutions are built by {}.",
     "decoder": "The decoder {} works out a solution's objectives.",
+    "delta": "Where the framework can, it judges a move without the decoder, by {}.",
     "aggregation": "The aggregation {} turns them into one number.",
     "crossover": "A child is bred from two parents by {}.",
     "perturbation": "The perturbation {} kicks a solution out of a local optimum.",
@@ -27,6 +29,7 @@ _ORDER = (
     "framework",
     "initializer",
     "decoder",
+    "delta",
     "aggregation",
     "move",
     "crossover",
@@ -45,7 +48,7 @@ def _shown(value: Any, digits: int) -> str:
 
 
 def _with_part(entry: Component) -> str:
-    part = entry.slot_name.rpartition("_")[0]
+    part = entry.slot_name.rpartition("_")[0].replace("_", " ")
     return f"`{entry.name}` for the {part}" if part else f"`{entry.name}`"
 
 
@@ -68,11 +71,13 @@ def _moves(weights: Mapping[Component, int]) -> str:
 
 def _sentences(catalog: Catalog, weights: Mapping[Component, int]) -> list[str]:
     problem, framework = catalog.problem, next(iter(weights))
-    aim = _listed([name.replace("_", " ") for name in problem.objectives])
+    aims = {"minimises": [name for name in problem.objectives if name not in maximised_of(problem)]}
+    aims["maximises"] = maximised_of(problem)
+    aim = _listed([f"{verb} {_listed(names).replace('_', ' ')}" for verb, names in aims.items() if names])
     kept = (
         "all solutions that no other beats in every objective" if len(problem.objectives) > 1 else "the best solution"
     )
-    sentences = [f"The algorithm minimises {aim} on the problem `{problem.name}`, by the framework `{framework.name}`."]
+    sentences = [f"The algorithm {aim} on the problem `{problem.name}`, by the framework `{framework.name}`."]
     if options := [
         f"`{name}` = {value}" for name, value in problem.options.items() if value != problem.choices[name][0]
     ]:

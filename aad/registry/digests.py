@@ -19,7 +19,7 @@ from typing import Any
 
 import numpy as np
 
-from aad.problem import Problem
+from aad.problem import Problem, maximised_of, variables_of
 from aad.registry.code import code_objects
 from aad.registry.origins import is_installed, is_library_file, is_ours
 
@@ -194,4 +194,7 @@ def digest_of(*roots: Any) -> str:
 def problem_code(problem: Problem) -> dict[str, str]:
     """Return a digest for each method that a user wrote and that bears on what a run finds."""
     methods = {name: getattr(problem, name) for name in _BEARING_ON_RESULTS}
-    return {name: digest_of(each) for name, each in methods.items() if callable(each) and not is_ours(each)}
+    code = {name: digest_of(each) for name, each in methods.items() if callable(each) and not is_ours(each)}
+    if variables := variables_of(problem):
+        code["variables"] = digest_of([(name, type(each).__name__, vars(each)) for name, each in variables.items()])
+    return code | ({"maximise": digest_of(maximised)} if (maximised := maximised_of(problem)) else {})

@@ -14,9 +14,10 @@ from types import ModuleType
 
 from aad.errors import InputError, unknown
 from aad.problem import PROBLEMS, Problem
-from aad.registry.catalog import Catalog, slots_of
+from aad.registry.binding import part_of, slots_of
+from aad.registry.catalog import Catalog
 from aad.registry.components import REGISTRY, Component
-from aad.registry.declarations import checked_encoding, sample_instances
+from aad.registry.declarations import checked_encoding, class_fault, sample_instances
 from aad.registry.entry_points import importing, installed, load_entry_point
 from aad.registry.origins import is_ours
 from aad.registry.slots import SLOTS
@@ -127,32 +128,44 @@ def _problem_class(reference: str) -> type[Problem]:
     return PROBLEMS[name or reference]
 
 
+def _checked(problem: Problem, place: str) -> Problem:
+    if not hasattr(problem, "name"):
+        raise InputError(f"the problem {type(problem).__name__} needs a `name`, by which its components refer to it")
+    if fault := class_fault(problem):
+        raise InputError(f"{place}the problem {problem.name!r} {fault}")
+    return problem
+
+
 def load_problem(
-    reference: str | Path | Problem, plugins: Sequence[str | Path] | Path = (), options: Mapping[str, str] | None = None
+    reference: str | Path | Problem | type[Problem],
+    plugins: Sequence[str | Path] | Path = (),
+    options: Mapping[str, str] | None = None,
 ) -> Problem:
-    """Return a problem by its registered name or its plugin's path, after loading further plugins."""
+    """Return a problem by its registered name, its plugin's path or its class, after loading further plugins."""
     plugins = [plugins] if isinstance(plugins, str | Path) else plugins
     load_components()
-    if not isinstance(reference, Problem) and (Path(reference).name in installed("problems") or not plugins):
-        _problem_class(str(reference))  # First, so that a clash is laid at the user's plugin's door.
+    path = Path(reference) if isinstance(reference, str | Path) else None
+    if path and (path.name in installed("problems") or not plugins or path.is_file()):
+        _problem_class(str(reference))  # First, so that plugins know its variables, and are blamed for a clash.
     for plugin in plugins:
         load_plugin(plugin)
     if isinstance(reference, Problem):
-        return reference
-    kind = _problem_class(str(reference))
+        return _checked(reference, "")
+    kind = (
+        reference if isinstance(reference, type) and issubclass(reference, Problem) else _problem_class(str(reference))
+    )
     if inspect.isabstract(kind):
         missing = ", ".join(sorted(kind.__abstractmethods__))
         raise InputError(f"{reference}: the problem {kind.name!r} lacks the methods: {missing}")
-    problem = kind(options)
-    if not getattr(problem, "objectives", None):
-        raise InputError(f"{reference}: the problem {kind.name!r} must name its `objectives`")
-    for field in ("objectives", "parts", "sets"):
-        if isinstance(word := getattr(problem, field), str) and len(word) > 1:
-            raise InputError(f'{reference}: `{field}` must be a tuple, with its comma: ("{word}",)')
+    problem = _checked(kind(options), f"{reference}: " if path else "")
     if not is_ours(kind):
         for instance in sample_instances(problem, 1):
             checked_encoding(problem, instance)
     return problem
+
+
+def _parts_in(kind: type[Problem]) -> list[str]:
+    return [*kind.parts, *(kind.variables if isinstance(kind.variables, Mapping) else ())]
 
 
 def _check_stray(entry: Component, problem: Problem) -> None:
@@ -162,8 +175,8 @@ def _check_stray(entry: Component, problem: Problem) -> None:
         if entry.problem not in known:
             raise InputError(f"{entry.place}: {entry}: {unknown('problem', entry.problem, sorted(known))}")
     elif entry.slot_name not in (*slots_of(problem), *SLOTS):
-        elsewhere = (slot for name in sorted(known) for slot in slots_of(_problem_class(name)))
-        if entry.slot_name not in elsewhere:
+        elsewhere = (part for name in sorted(known) for part in _parts_in(_problem_class(name)))
+        if part_of(entry) not in elsewhere:
             raise InputError(f"{entry.place}: {unknown('slot', entry.slot_name, slots_of(problem))}")
 
 

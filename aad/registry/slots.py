@@ -7,6 +7,7 @@ from dataclasses import dataclass
 _COMMON = {"search": "search", "instance": "load(search.instance, INSTANCE)", "rng": "load(search.rng, GENERATOR)"}
 _WHOLE = {"solution": "integers_at(a, search.solution_size)", "order": "integers_at(a, search.placed)"}
 _SCORES = {"scores": "reals_at(b, search.objective_count + 1)"}
+_VIOLATION = {"violation": "reals_at(address_of(search.violation), 1)"}
 
 
 def _vector(address: str) -> str:
@@ -31,6 +32,10 @@ class Slot:
     def arguments(self) -> dict[str, str]:
         return {**self.own_arguments, **_COMMON}
 
+    @property
+    def offers_variables(self) -> bool:
+        return "solution" in self.own_arguments or self.kind == "crossover"
+
 
 _EITHER = ("solution", "order")
 _CROSSOVER_NEEDS = (("first",), ("second",), ("child",))
@@ -38,7 +43,10 @@ _CROSSOVER_NEEDS = (("first",), ("second",), ("child",))
 SLOTS = {
     "framework": Slot("framework", "the search loop", {}, (("search",),)),
     "decoder": Slot(
-        "decoder", "writes a solution's objectives", {**_WHOLE, "objectives": _vector("b")}, (_EITHER, ("objectives",))
+        "decoder",
+        "writes a solution's objectives",
+        {**_WHOLE, "objectives": _vector("b"), **_VIOLATION},
+        (_EITHER, ("objectives",)),
     ),
     "aggregation": Slot(
         "aggregation",
@@ -70,9 +78,35 @@ PART_SLOTS = {
 }
 ARCHIVER = Slot("archiver", "adds to the archive", {**_WHOLE, **_SCORES}, ())
 
+# The edits that standard moves make on a variable x, each with the numbers that describe it:
+EDITS = {
+    "reversal": ("start", "stop"),  # x[start:stop] is reversed.
+    "shift": ("start", "middle", "stop"),  # x[start:middle] and x[middle:stop] change places.
+    "swap": ("one", "other"),  # x[one] and x[other] change places, where one < other.
+    "assignment": ("position", "value"),  # x[position] becomes value.
+}
+# A variable brings a slot for each edit that its moves make, such as cities_reversal_delta.
+DELTA_SLOTS = {
+    edit: Slot(
+        "delta",
+        "gives the change that an edit would make in the objectives",
+        {
+            **_WHOLE,
+            **{name: f"int(search.edit[{index}])" for index, name in enumerate(numbers)},
+            "change": _vector("b"),
+            **_VIOLATION,
+        },
+        (("change",),),
+    )
+    for edit, numbers in EDITS.items()
+}
+
 USABLE = ("initializer", "decoder", "aggregation", "crossover", "move", "improver", "perturbation", "inserter")
 
 
 def slot_named(name: str) -> Slot | None:
     part, _, kind = name.rpartition("_")
+    if kind == "delta":
+        variable, _, edit = part.rpartition("_")
+        return DELTA_SLOTS.get(edit) if variable else None
     return SLOTS.get(name) or (PART_SLOTS.get(kind) if part else None)

@@ -149,15 +149,17 @@ def fronts(data: RunData, contenders: Mapping[str, int], as_attainment: bool = F
     ready = [index for index in range(len(names)) if all(data.fronts(id, index) for id in contenders.values())]
     if len(objectives) < 2 or not ready or not contenders:
         return None
-    shown = ready[:: -(-len(ready) // 6)]
+    shown, signs = ready[:: -(-len(ready) // 6)], data.signs[:2]
     figure, panels = _panels(len(shown), 2.7, top=0.35)
     for axes, instance in zip(panels, shown):
         for (label, id), colour in zip(contenders.items(), itertools.cycle(COLOURS)):
             runs = [front[:, :2] for front in data.fronts(id, instance)]
             line = attainment(runs, 50) if as_attainment else runs[0]
-            axes.step(*line.T, ".-", where="post", color=colour, markersize=4, linewidth=1, label=shortened(label))
+            look = ".-" if as_attainment or len(objectives) == 2 else "."  # A projection is no staircase.
+            own = {"color": colour, "markersize": 4 if len(line) < 200 else 1.5, "linewidth": 1}
+            axes.step(*(line * signs).T, look, where="post", label=shortened(label), **own)
             for percent in (0, 100) if as_attainment else ():
-                axes.step(*attainment(runs, percent).T, where="post", color=colour, linewidth=0.7, alpha=0.35)
+                axes.step(*(attainment(runs, percent) * signs).T, where="post", color=colour, linewidth=0.7, alpha=0.35)
         axes.set(title=shortened(names[instance]), xlabel=objectives[0], ylabel=objectives[1])
         axes.locator_params(nbins=4)
     figure.legend(*panels[0].get_legend_handles_labels(), loc="upper center", ncols=min(len(contenders), 6))

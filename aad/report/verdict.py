@@ -1,5 +1,6 @@
 """The verdict of a tuning run: what best.json is, how it fared in each test, and what to try next."""
 
+import json
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,11 @@ class _Duel(NamedTuple):
 
 
 def _kind_of_tests(data: RunData) -> str:
+    if (
+        len(set(data.facts["identity"]["test instances"].values())) < len(data.facts["instances"]["test"])
+        and not data.facts["unseen"]
+    ):
+        return "new sets of seeds on the instances used in tuning"
     return (
         "test instances that tuning never saw" if data.facts["unseen"] else "test instances, some also used in tuning"
     )
@@ -78,6 +84,13 @@ def _length(data: RunData) -> str:
     return f"The tuning was for runs of {length_flag(data)}, which is {span} on the test instances."
 
 
+def _infeasibility(data: RunData) -> str | None:
+    tests = data.tests_of(data.elite_ids[0])
+    if not (count := sum(bool(trial.detail) and not json.loads(trial.detail or "")["front"] for trial in tests)):
+        return None
+    return f"best.json found no feasible solution in {count} of {len(tests)} test runs; such a run costs more than 1."
+
+
 def _advice(data: RunData, keeps_default: bool, lost: set[str]) -> str | None:
     identity = data.facts["identity"]
     if keeps_default:
@@ -118,7 +131,7 @@ def _tested_verdict(data: RunData) -> list[str | None]:
         length += f" At {LONG_STRETCH} times that length, {duel.sentence}"
         lost |= {"long"} if duel.is_lost and label == "default" else set()
     untested = None if "default" in baselines else "This run has no test against 'default'; aad benchmark makes one."
-    return [*lines, length, untested, _advice(data, keeps_default, lost)]
+    return [*lines, length, _infeasibility(data), untested, _advice(data, keeps_default, lost)]
 
 
 def tuning_verdict(data: RunData) -> str:

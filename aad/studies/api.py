@@ -113,7 +113,7 @@ def _problem_subject(reference: Any, space: Any, instances: Any, test: Any, opti
 
 
 def tune(
-    target: Callable[[Configuration, Any, int], float] | str | Path | Problem,
+    target: Callable[[Configuration, Any, int], float] | str | Path | Problem | type[Problem],
     space: Any = None,
     instances: Sequence[Any] | str | Path | None = None,
     *,
@@ -173,7 +173,7 @@ def tune(
         raise InputError("budget must be at least 1, and seed and workers at least 0")
     if resume and out is None:
         raise InputError("resume needs `out`, the folder of the run")
-    if callable(target):
+    if callable(target) and not (isinstance(target, type) and issubclass(target, Problem)):
         subject = _function_subject(target, space, instances, test_instances, features, timeout)
     else:
         options = Options(evals=evaluations, time_factor=time_factor, timeout=timeout)

@@ -7,6 +7,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from aad.problem import maximised_of
 from aad.studies.resuming import built_in_code, require_unchanged
 from aad.studies.subject import Subject
 from aad.tuning.store import Store
@@ -38,6 +39,7 @@ def open_study(
             identity=identity,
             name=subject.name,
             objectives=list(subject.objectives),
+            maximise=maximised_of(subject.catalog.problem) if subject.catalog else [],
             instances={phase: [each.name for each in instances] for phase, instances in subject.instances.items()},
             unseen=subject.test_is_unseen,
             baselines=baselines,

@@ -14,7 +14,7 @@ from aad.analysis.ranks import LEAST_TO_TELL
 from aad.errors import InputError, unknown
 from aad.feedback import Progress
 from aad.files.text import read_bytes
-from aad.problem import Problem
+from aad.problem import Problem, has_generator, variables_of
 from aad.registry.catalog import Catalog
 from aad.registry.choices import Choice, configuration_of, is_preset, narrowed_space, presets_of, wishes_of
 from aad.registry.plugins import catalog_of, load_problem
@@ -32,7 +32,7 @@ DEFAULT_TEST_RUNS = 2
 HOLD_OUT_FROM, HOLD_OUT_EVERY = 8, 4
 WRITTEN, TRAINING, TEST = range(3)  # Streams of generated instances, which never share one.
 
-_NOT_INSTANCES = (".", "~$", "readme", "license", "licence", "best_known")
+_NOT_INSTANCES = (".", "~$", "readme", "license", "licence", "best_known", "__pycache__")
 
 
 def load_catalog(options: Options) -> Catalog:
@@ -47,9 +47,11 @@ def _instance(problem: Problem, name: str, content: Any, digest: bytes) -> Insta
 
 def read_instances(problem: Problem, source: str) -> list[Instance]:
     """Read a folder with its subfolders, one file, or a pattern such as ``data/*.csv``."""
-    root = Path(source)
+    root, takes_any = Path(source), variables_of(problem) and problem.suffixes is Problem.suffixes
+    suffixes = () if takes_any else problem.suffixes
     if root.is_dir():
-        found = [path for path in sorted(root.rglob("*")) if path.is_file() and path.suffix.lower() in problem.suffixes]
+        found = [path for path in sorted(root.rglob("*")) if path.is_file()]
+        found = [path for path in found if not suffixes or path.suffix.lower() in suffixes]
         names = {path: path.relative_to(root) for path in found}
         names = {p: n for p, n in names.items() if not any(part.lower().startswith(_NOT_INSTANCES) for part in n.parts)}
     else:
@@ -57,11 +59,8 @@ def read_instances(problem: Problem, source: str) -> list[Instance]:
             Path(path): Path(Path(path).name) for path in ([source] if root.exists() else sorted(glob.glob(source)))
         }
     if not names:
-        what = (
-            f"no instance files ({', '.join(problem.suffixes)}) are in it"
-            if root.is_dir()
-            else "no such folder or file"
-        )
+        kinds = f" ({', '.join(suffixes)})" if suffixes else ""
+        what = f"no instance files{kinds} are in it" if root.is_dir() else "no such folder or file"
         raise InputError(f"{source}: {what}")
     return [_instance(problem, name.as_posix(), problem.read(p), read_bytes(p, 10**9)) for p, name in names.items()]
 
@@ -79,6 +78,12 @@ def generate_instances(problem: Problem, set_name: str | None, count: int | None
     return instances
 
 
+def _repeated(instances: list[Instance], least: int) -> list[Instance]:
+    """A test compares means over instances, so each set of seeds stands as an instance of its own."""
+    sets = range(1, -(-least // len(instances)) + 1)
+    return [replace(each, name=f"{each.name}, seeds {number}") for number in sets for each in instances]
+
+
 def _training_and_test(
     problem: Problem, given: list[Instance], test: list[Instance], options: Options, progress: Progress
 ) -> tuple[list[Instance], list[Instance]]:
@@ -91,6 +96,11 @@ def _training_and_test(
         few = ", too few for it to tell a difference" if len(held) < LEAST_TO_TELL else ""
         progress.say(f"Keeping {len(held)} of {len(given)} instances for the test{few}; --test-instances gives others.")
         return [e for i, e in enumerate(given) if i not in held], [e for i, e in enumerate(given) if i in held]
+    if not has_generator(problem):
+        progress.say(
+            "Too few instances to keep some for the test, which uses them with new seeds; see --test-instances."
+        )
+        return training, _repeated(given, options.test_count or DEFAULT_TEST_COUNT)
     if given:
         progress.say("Too few instances to keep some for the test, which uses generated ones; see --test-instances.")
     return training, generate_instances(problem, options.set, options.test_count or DEFAULT_TEST_COUNT, TEST)

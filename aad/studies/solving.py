@@ -1,24 +1,27 @@
 """One search as a whole job: its components are checked and compiled, and a bad result is traced to its cause."""
 
 import contextlib
+import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from aad.algorithm import Result, run_algorithm
+from aad.algorithm import Result, no_feasible_solution, run_algorithm
 from aad.checks.fronts import InvalidFrontError, prepare_checks
 from aad.compiled.run import prepare
 from aad.errors import InputError, warn_interpreted
 from aad.feedback import Progress
-from aad.problem import Problem
+from aad.problem import Problem, has_bounds
 from aad.registry.catalog import Catalog
 from aad.registry.choices import Choice, configuration_of, instance_of
 from aad.registry.components import Component
-from aad.registry.declarations import check_declarations
+from aad.registry.declarations import check_declarations, checked_data
 from aad.registry.origins import is_ours
 from aad.registry.plugins import catalog_of, load_problem
+from aad.sampled_bounds import samplers
+from aad.studies.starts import starting_solutions
 
 
 def get_ready(
@@ -26,11 +29,12 @@ def get_ready(
 ) -> None:
     problem = catalog.problem
     check_declarations(problem, instance)
+    components = [*components, *(() if has_bounds(problem) else samplers(catalog))]
     if not all(is_ours(entry.function) for entry in components):
         from aad.execution.first_use import check_first_use
 
         check_first_use(catalog, components, instance, progress, timeout)
-    data = problem.data(instance)
+    data = checked_data(problem, instance)
     reasons: dict[str, str] = {}
     with progress.step("compiling, which later runs will not need", len(components) + 1, after=2.0) as advance:
         for entry in components:
@@ -54,15 +58,19 @@ def tracing_faults(catalog: Catalog, instance: Any, timeout: float | None = None
 
 
 def solve(
-    problem: str | Path | Problem,
-    instance: Any,
+    problem: str | Path | Problem | type[Problem],
+    instance: Any = None,
     config: Choice = "default",
     *,
     evaluations: int | None = None,
     seconds: float | None = None,
     seed: int = 0,
+    start: Any = (),
 ) -> Result:
     """Search an instance, given as a path or as the problem's own object, until either budget ends.
+
+    `start` is a solution to start from or a list of them, each a dict of values by variable or a solution of an
+    earlier result; or a whole earlier `Result`. The result is never worse than these.
 
     Ctrl-C ends the search early and sets `Result.interrupted`. A component that makes results invalid raises
     `InputError`.
@@ -73,6 +81,10 @@ def solve(
     catalog = catalog_of(load_problem(problem))
     configuration = configuration_of(catalog, config)
     instance = instance_of(catalog.problem, instance)
+    starts = starting_solutions(catalog.problem, instance, start)
     get_ready(catalog, [entry for entry, _ in catalog.chosen(configuration)], instance, Progress(quiet=True))
     with tracing_faults(catalog, instance):
-        return run_algorithm(catalog, configuration, instance, seed, evaluations, seconds)
+        result = run_algorithm(catalog, configuration, instance, seed, evaluations, seconds, None, None, starts, True)
+    if result.violation:
+        warnings.warn(no_feasible_solution(result.evaluations, result.violation), stacklevel=2)
+    return result

@@ -16,31 +16,36 @@ from aad.execution.first_use import check_first_use, find_culprit
 from aad.execution.jobs import Job, Outcome
 from aad.execution.processes import HANG_SECONDS
 from aad.feedback import Progress
-from aad.problem import Bounds
+from aad.problem import Bounds, has_bounds, signs_of
 from aad.registry.catalog import Catalog
 from aad.registry.components import Component
-from aad.registry.declarations import check_declarations
+from aad.registry.declarations import check_declarations, checked_data
 from aad.registry.digests import digest_of, problem_code
 from aad.registry.origins import is_ours
+from aad.sampled_bounds import bounds_of, samplers
 from aad.space.space import Configuration, Space
 from aad.tuning.targets import Target
 from aad.types import Array
+from aad.volume import hypervolume
 
 SECONDS_PER_EVALUATION_AND_SIZE = 5e-6  # A hundred times what compiled code needs.
 
 
-def front_cost(front: Array, bounds: Bounds) -> float:
+def front_cost(front: Array, bounds: Bounds, signs: Sequence[float] | float = 1.0) -> float:
     """Return 1 minus the hypervolume, after each distance d from the ideal is mapped to d / (d + scale).
 
     The mapping never reaches 1, so even the worst fronts differ, and it depends on the instance alone.
     """
-    distances = (front - np.asarray(bounds.ideal)) / np.asarray(bounds.scale)
+    distances = (front - np.asarray(bounds.ideal)) * signs / np.asarray(bounds.scale)
     points = distances / (1 + np.abs(distances))
     if points.shape[1] == 1:
         return float(points.min())
-    import moocore  # `aad solve` imports this module, and must start quickly.
+    return 1 - hypervolume(points, 1.0)
 
-    return 1 - float(moocore.hypervolume(points, ref=np.ones(points.shape[1])))
+
+def violation_cost(violation: float) -> float:
+    """Any front costs less than 1, so a run without one costs more, and the more the farther it ended from one."""
+    return 1 + float(np.log1p(violation))
 
 
 @dataclass(frozen=True)
@@ -77,7 +82,10 @@ class AlgorithmTarget(Target):
         if job.wants_detail:
             front = [problem.shown(instance, point) for point in result.front.tolist()]
             detail = {"front": front, "evaluations": result.evaluations}
-        return Outcome(front_cost(result.front, problem.bounds(instance)), result.seconds, detail=detail)
+        if result.violation:
+            return Outcome(violation_cost(result.violation), result.seconds, detail=detail)
+        cost = front_cost(result.front, bounds_of(self.catalog, instance, for_costs=True), signs_of(problem))
+        return Outcome(cost, result.seconds, detail=detail)
 
     def time_limit(self, job: Job) -> float:
         if self.timeout:
@@ -121,7 +129,8 @@ class AlgorithmTarget(Target):
 
     def check(self, space: Space, also: Sequence[Configuration], instance: Any, progress: Progress) -> None:
         check_declarations(self.catalog.problem, instance)
-        check_first_use(self.catalog, self._needed(space, also), instance, progress, self.timeout)
+        sampling = [] if has_bounds(self.catalog.problem) else samplers(self.catalog)
+        check_first_use(self.catalog, [*self._needed(space, also), *sampling], instance, progress, self.timeout)
 
     def diagnose(self, job: Job, outcome: Outcome) -> None:
         """A crash may come from writing out of bounds, which spoils other trials in silence."""
@@ -142,13 +151,17 @@ class AlgorithmTarget(Target):
         return list(pieces.values())
 
     def prepare(self, piece: Any, instance: Any) -> dict[str, str]:
-        return prepare([self.catalog.components[index] for index in piece], self.catalog.problem.data(instance))
+        return prepare(
+            [self.catalog.components[index] for index in piece], checked_data(self.catalog.problem, instance)
+        )
 
     def prepare_job(self, job: Job) -> dict[str, str]:
         components = [entry for entry, _ in self.catalog.chosen(job.configuration)]
+        if not has_bounds(self.catalog.problem):
+            bounds_of(self.catalog, job.instance, for_costs=True)  # Now, while no time limit runs; it is kept.
         if self._prepared.issuperset(components):
             return {}
         if not self._prepared:
             prepare_checks(self.catalog.problem, job.instance)
         self._prepared.update(components)
-        return prepare(components, self.catalog.problem.data(job.instance))
+        return prepare(components, checked_data(self.catalog.problem, job.instance))

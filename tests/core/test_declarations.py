@@ -5,7 +5,7 @@ from support import ROOT, aad_command, refusal, write
 
 pytestmark = pytest.mark.slow
 
-TEMPLATE = (ROOT / "aad/templates/problem.template").read_text().replace("$name", "mine")
+TEMPLATE = (ROOT / "tests/own_order.py").read_text()
 JOBS = {"time": [1, 2], "due": [1, 1], "weight": [1, 1]}
 BLANK, LENGTH = "np.arange(len(instance.time))", ", order_length=len(instance.time)"
 
@@ -13,7 +13,7 @@ BLANK, LENGTH = "np.arange(len(instance.time))", ", order_length=len(instance.ti
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        (BLANK, "np.linspace(0, 1, 40)", "has the float 0.025641, and a solution holds whole numbers"),
+        (BLANK, "np.linspace(0, 1, 40)", "has the float 0.025641, and an encoding holds whole numbers"),
         (BLANK, "np.arange(1, 41)", "not a permutation: it must hold each of 0 to 39 once"),
         (BLANK, "np.arange(40) // 4", "not a permutation"),
         (BLANK, "np.arange(40).reshape(4, 10)", "must be a flat array"),

@@ -47,10 +47,12 @@ def test_every_public_name_takes_its_arguments_in_their_places_and_needs_no_more
     before, now = (each["names"] for each in surfaces)
     assert before.keys() <= now.keys()
     for name, arguments in before.items():
+        required = {each[0] for each in arguments or () if each[2] is None}  # These may have gained a default.
+        present = [[*each[:2], None] if each[0] in required else each for each in now[name] or ()]
         positional = [each for each in arguments or () if each[1].startswith("POSITIONAL")]
-        assert (now[name] or [])[: len(positional)] == positional, name
-        assert [each for each in arguments or () if each not in now[name]] == [], name
-        assert [each for each in now[name] or () if each not in arguments and each[2] is None] == [], name
+        assert present[: len(positional)] == positional, name
+        assert [each for each in arguments or () if each not in present] == [], name
+        assert [each for each in present if each not in arguments and each[2] is None] == [], name
 
 
 def test_every_command_keeps_its_flags(surfaces):

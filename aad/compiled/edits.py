@@ -1,0 +1,50 @@
+"""Edits: the small changes that standard moves are made of, and whose effect a problem may give as a delta.
+
+A move only proposes an edit, as a tuple of numbers. Its entry records that in ``search.edit``, from where a delta
+reads it and one of the functions here makes it. aad/registry/slots.py says what the numbers mean.
+"""
+
+from aad.compiled.native import kernel, raw
+from aad.types import Array, Search
+
+
+@kernel
+def record(search: Search, edit: tuple[float, ...]) -> bool:
+    """A first number below 0 says that the move found nothing to change."""
+    for index in range(len(edit)):
+        search.edit[index] = edit[index]
+    return edit[0] >= 0
+
+
+@kernel
+def _reverse(values: Array, start: int, stop: int) -> None:
+    entries = raw(values)
+    for offset in range((stop - start) // 2):
+        entries[start + offset], entries[stop - 1 - offset] = entries[stop - 1 - offset], entries[start + offset]
+
+
+@kernel
+def make_reversal(search: Search, values: Array) -> None:
+    _reverse(values, int(search.edit[0]), int(search.edit[1]))
+
+
+@kernel
+def make_shift(search: Search, values: Array) -> None:
+    start, middle, stop = int(search.edit[0]), int(search.edit[1]), int(search.edit[2])
+    _reverse(values, start, middle)
+    _reverse(values, middle, stop)
+    _reverse(values, start, stop)
+
+
+@kernel
+def make_swap(search: Search, values: Array) -> None:
+    one, other = int(search.edit[0]), int(search.edit[1])
+    values[one], values[other] = values[other], values[one]
+
+
+@kernel
+def make_assignment(search: Search, values: Array) -> None:
+    values[int(search.edit[0])] = search.edit[1]
+
+
+MAKERS = {"reversal": make_reversal, "shift": make_shift, "swap": make_swap, "assignment": make_assignment}

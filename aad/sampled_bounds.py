@@ -1,0 +1,115 @@
+"""Bounds for a problem that gives none, from a seeded sample. They depend on the instance and the decoder alone."""
+
+import hashlib
+from typing import Any
+
+import cloudpickle
+import numpy as np
+
+from aad.compiled.arrays import copy_scores, copy_solution, new_scores, new_solutions
+from aad.compiled.cache import compile_for
+from aad.compiled.calls import apply_move, evaluate, initialize, random_move
+from aad.compiled.feasibility import is_feasible
+from aad.compiled.run import Run
+from aad.problem import Bounds, variables_of
+from aad.registry.binding import standard_operators
+from aad.registry.catalog import Catalog
+from aad.registry.components import Component
+from aad.registry.declarations import checked_bounds
+from aad.types import Array, Generator, Search
+
+PAIRS = 24
+DESCENT_PER_SIZE, SHORTEST_DESCENT, LONGEST_DESCENT = 200, 2000, 20_000
+LEAST_SCALE = 0.05  # Of the way from a random solution to the end of the descent.
+
+
+def _sample(search: Search, rng: Generator, rows: Array, settles: bool) -> None:
+    """Fill the rows with the objectives of random solutions, each followed by those of a neighbour."""
+    solution, scores = new_solutions(search, 1)[0], new_scores(search, 1)[0]
+    for row in range(len(rows)):
+        if row % 2:
+            apply_move(search, random_move(search, rng), solution)
+        else:
+            initialize(search, solution)
+        evaluate(search, solution, scores)
+        for objective in range(search.objective_count if settles or scores[0] < np.inf else 0):
+            rows[row, objective] = search.decoded[objective] if settles else scores[objective]
+
+
+def _descend(search: Search, rng: Generator, prices: Array, length: int, best: Array) -> None:
+    """Keep every move that does no harm, and leave the scores in `best`."""
+    solutions, scores, least = new_solutions(search, 2), new_scores(search, 1)[0], np.inf
+    initialize(search, solutions[0])
+    for _ in range(length):
+        copy_solution(search, solutions[0], solutions[1])
+        apply_move(search, random_move(search, rng), solutions[1])
+        evaluate(search, solutions[1], scores)
+        value = 0.0 if is_feasible(scores) else scores[0]
+        for objective in range(search.objective_count if is_feasible(scores) else 0):
+            value += prices[objective] * scores[objective]
+        if value <= least:
+            least = value
+            copy_solution(search, solutions[1], solutions[0])
+            copy_scores(scores, best)
+
+
+def samplers(catalog: Catalog) -> list[Component]:
+    """Return the default decoder, with standard operators if there are any: a user's would move the yardstick."""
+    alone = catalog.without_plugins()
+    kinds = ("decoder", "initializer", "move")
+    defaults = [e for s in alone.selectors.values() if s.kind in kinds for e in s.picks[s.domain.default]]
+    if not variables_of(catalog.problem):
+        return [entry for entry in defaults if not entry.uses]
+    return [entry for entry in defaults if entry.slot_name == "decoder"] + [
+        entry
+        for entry in standard_operators(variables_of(catalog.problem))
+        if entry.slot.kind in kinds and not entry.memory
+    ]
+
+
+def _middle(values: Array, otherwise: float) -> float:
+    finite = values[np.isfinite(values)]
+    return float(np.median(finite)) if len(finite) else otherwise
+
+
+def _positive(values: Array, otherwise: float) -> float:
+    return _middle(values[values > 0], otherwise)
+
+
+def _find(catalog: Catalog, instance: Any, descends: bool) -> Bounds:
+    rng, count = np.random.default_rng(0), len(catalog.problem.objectives)
+    run = Run(catalog.problem, instance, [(entry, 1) for entry in samplers(catalog)], {}, rng)
+    rows = np.full((2 * PAIRS, count), np.nan)
+    run.guarded(compile_for(_sample, run.search, rng, rows, run.settles), rng, rows, run.settles)
+    with np.errstate(invalid="ignore"):
+        centre = np.array([_middle(column, 0.0) for column in rows.T])
+        spread = np.array([_positive(np.abs(column - middle), 1.0) for column, middle in zip(rows.T, centre)])
+        step = [_positive(changes, otherwise) for changes, otherwise in zip(np.abs(rows[::2] - rows[1::2]).T, spread)]
+    ideal, scale = centre - 5 * spread, 5 * spread
+    if descends:
+        length = min(max(DESCENT_PER_SIZE * catalog.problem.size(instance), SHORTEST_DESCENT), LONGEST_DESCENT)
+        ends = np.full((count, count + 1), np.inf)
+        descend = compile_for(_descend, run.search, rng, spread, 0, spread)
+        for prices, best in zip((np.eye(count) + 0.01) / spread, ends):
+            run.guarded(descend, rng, prices, length // count, best)
+        if len(ends := ends[[is_feasible(row) for row in ends], :count]):
+            least = ends.min(axis=0)
+            way = np.maximum(np.abs(centre - least), spread)
+            scale = np.maximum(np.ptp(ends, axis=0), LEAST_SCALE * way)
+            ideal = least - LEAST_SCALE * way
+    return Bounds((run.signs * ideal).tolist(), scale.tolist(), step)
+
+
+def bounds_of(catalog: Catalog, instance: Any, for_costs: bool = False) -> Bounds:
+    """Return the problem's own bounds, or else sampled ones, whose ideal a good search may well beat.
+
+    A search needs only rough scales. Costs must tell good runs apart, so for them a short descent finds such runs.
+    """
+    if own := checked_bounds(catalog.problem, instance):
+        return own
+    if not for_costs:
+        return _find(catalog, instance, False)
+    key = hashlib.sha256(cloudpickle.dumps(instance)).digest()
+    if key not in catalog.sampled_bounds:
+        catalog.sampled_bounds[key] = _find(catalog, instance, True)
+    return catalog.sampled_bounds[key]
