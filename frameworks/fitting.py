@@ -1,0 +1,26 @@
+"""Which adaptive framework is the default for a problem, by its objectives and the kinds of its variables."""
+
+from aad import Multiset, Permutation, Problem, RealVector, variables_of
+
+
+def has_variables(problem: Problem) -> bool:
+    return bool(variables_of(problem))
+
+
+def has_one_objective(problem: Problem) -> bool:
+    return has_variables(problem) and len(problem.objectives) == 1
+
+
+def has_several_objectives(problem: Problem) -> bool:
+    return has_variables(problem) and len(problem.objectives) > 1
+
+
+def suits_evolution(problem: Problem) -> bool:
+    """Real numbers gain from a population, whose differences follow the valleys. An order gains more from a walk."""
+    kinds = variables_of(problem).values()
+    has_order = any(isinstance(kind, Permutation | Multiset) for kind in kinds)
+    return any(isinstance(kind, RealVector) for kind in kinds) and not has_order
+
+
+def suits_annealing(problem: Problem) -> bool:
+    return not suits_evolution(problem)
