@@ -1,4 +1,6 @@
-"""Choosing points of a front. Rows are solutions, by rising first objective."""
+"""Choosing points of a front. Rows are solutions, by rising first objective, and all is minimised."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -11,10 +13,14 @@ def knee(front: Array) -> int:
     return int(np.round(((front - front.min(axis=0)) / np.where(spans > 0, spans, 1)).sum(axis=1), 12).argmin())
 
 
-def within(front: Array, caps: dict[int, float]) -> int | None:
-    """Among the points that keep the caps, return the best in the first objective that has none."""
-    allowed = np.flatnonzero(np.all([front[:, objective] <= cap for objective, cap in caps.items()], axis=0))
-    free = next((objective for objective in range(front.shape[1]) if objective not in caps), 0)
+def within(front: Array, limits: Sequence[tuple[int, int, float]]) -> int | None:
+    """Among the points that keep the limits, return the best in the first objective that has none.
+
+    A limit is an objective, a side and a number: the objective times the side must not be above the number.
+    """
+    allowed = np.flatnonzero(np.all([side * front[:, objective] <= most for objective, side, most in limits], axis=0))
+    limited = {objective for objective, _, _ in limits}
+    free = next((objective for objective in range(front.shape[1]) if objective not in limited), 0)
     return int(allowed[front[allowed, free].argmin()]) if len(allowed) else None
 
 

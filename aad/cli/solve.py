@@ -19,14 +19,15 @@ from aad.studies.options import Cap, assignments
 Declared = Sequence[tuple[CapFlag | ChartFlag, Any]]  # The problems' flags that were given, each with its value.
 
 
-def _caps(at_most: Sequence[str], declared: Declared) -> list[Cap]:
+def _caps(at_most: Sequence[str], at_least: Sequence[str], declared: Declared) -> list[Cap]:
     caps = [Cap(flag.name, flag.objective, most) for flag, most in declared if isinstance(flag, CapFlag)]
-    for item in at_most:
-        ((objective, text),) = assignments([item], "--at-most").items()
-        try:
-            caps.append(Cap("--at-most", objective, float(read_number(text, "."))))
-        except InputError as error:
-            raise InputError(f"--at-most {item}: {error}") from None
+    for flag, side, items in (("--at-most", 1, at_most), ("--at-least", -1, at_least)):
+        for item in items:
+            ((objective, text),) = assignments([item], flag).items()
+            try:
+                caps.append(Cap(flag, objective, float(read_number(text, ".")), side))
+            except InputError as error:
+                raise InputError(f"{flag} {item}: {error}") from None
     return caps
 
 
@@ -41,9 +42,14 @@ def solve(
         list[str] | None,
         Option(metavar="OBJECTIVE=VALUE", help="Pick the best point that keeps this limit; repeatable."),
     ] = None,
+    at_least: Annotated[
+        list[str] | None, Option(metavar="OBJECTIVE=VALUE", help="The same, for a limit from below.")
+    ] = None,
     knee: Annotated[bool, Option("--knee", help="Pick the knee of the front, as is the default.")] = False,
     out: Annotated[Path | None, Option(metavar="FILE", help="Write the front with its solutions, as JSON.")] = None,
     chart: Annotated[list[Path] | None, Option(metavar="FILE", help="Draw the pick, as the problem does.")] = None,
+    plot_front: Annotated[Path | None, Option(metavar="FILE", help="Plot the front: .png, .svg or .pdf.")] = None,
+    plot_convergence: Annotated[Path | None, Option(metavar="FILE", help="Plot the best so far, likewise.")] = None,
     schedule: Annotated[list[Path] | None, Option(metavar="FILE", help="Export the pick: .csv or .xlsx.")] = None,
     max_solutions: Annotated[int | None, flags.count("Keep at most N solutions.  [default: by size]")] = None,
     timeout: flags.Patience = None,
@@ -62,7 +68,10 @@ def solve(
     from aad.studies.watched_search import search, solve_exactly
 
     charts = [*(chart or []), *(path for flag, paths in declared if isinstance(flag, ChartFlag) for path in paths)]
-    outputs = Outputs(out, charts, schedule or [], _caps(at_most or [], declared), knee, max_solutions)
+    caps = _caps(at_most or [], at_least or [], declared)
+    outputs = Outputs(out, charts, schedule or [], caps, knee, max_solutions, plot_front, plot_convergence)
+    if exact and plot_convergence:
+        raise InputError("--plot-convergence cannot be combined with --exact, which keeps no history")
     catalog = load_catalog(options)
     outputs.check(catalog.problem, [instance] if exact else [instance, Path(config)])
     with assumed_encoding(encoding):
@@ -75,6 +84,8 @@ def solve(
         found = search(catalog, configuration, content, options, seconds)
     delivery = Delivery(catalog.problem, content, found, outputs, seed or 0)
     delivery.write_result()
+    delivery.write_plots()
+    delivery.require_feasible()
     table, summary = delivery.table()
     print_table(table)
     print(summary)

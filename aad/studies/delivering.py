@@ -5,11 +5,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from aad.algorithm import no_feasible_solution
 from aad.analysis import picking
-from aad.errors import InputError, unknown
+from aad.errors import InputError, RunError, unknown
 from aad.feedback import duration
 from aad.files.writing import check_output, write_json
-from aad.problem import Problem
+from aad.problem import Problem, signs_of
 from aad.registry.declarations import checked_bounds
 from aad.report.content import Table
 from aad.studies.options import Cap
@@ -17,6 +20,7 @@ from aad.studies.watched_search import Found
 
 MOST_PRINTED = 25
 RESULT_FORMAT = 1
+PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,8 @@ class Outputs:
     caps: Sequence[Cap]
     knee: bool
     max_solutions: int | None
+    front_plot: Path | None = None
+    convergence_plot: Path | None = None
 
     def check(self, problem: Problem, inputs: Sequence[Path]) -> None:
         for cap in self.caps:
@@ -40,7 +46,7 @@ class Outputs:
                 )
         taken = {path.resolve() for path in inputs}
         kinds = (
-            (self.charts, problem.chart_suffixes, "draws no charts"),
+            (self.charts, problem.chart_suffixes, "draws no charts; try --plot-front or --plot-convergence"),
             (self.tables, problem.export_suffixes, "exports no tables"),
         )
         for paths, suffixes, lack in kinds:
@@ -48,21 +54,28 @@ class Outputs:
                 if not suffixes:
                     raise InputError(f"{path}: the problem {problem.name!r} {lack}")
                 check_output(path, suffixes)
-        for path in [*filter(None, [self.result]), *self.charts, *self.tables]:
+        if self.front_plot and len(problem.objectives) == 1:
+            raise InputError(f"--plot-front: {problem.name} has one objective, and so no front; try --plot-convergence")
+        for plot in (plots := [path for path in (self.front_plot, self.convergence_plot) if path]):
+            check_output(plot, PLOT_SUFFIXES)
+        for path in [*filter(None, [self.result]), *self.charts, *self.tables, *plots]:
             check_output(path)
             if path.resolve() in taken:
                 raise InputError(f"{path}: this file is already an input or another output; choose another name")
             taken.add(path.resolve())
 
     def require_reachable(self, problem: Problem, instance: Any, path: Path) -> None:
-        ideal = dict(zip(problem.objectives, _ideal(problem, instance)))
-        for _, name, most in self.caps:
-            if most < ideal[name]:
-                raise InputError(f"{path}: no solution has {name} at most {most:g}; the least is {ideal[name]} or more")
+        for name, ideal, sign in zip(problem.objectives, _ideal(problem, instance), signs_of(problem)):
+            for cap in self.caps:
+                if cap.objective == name and cap.side == sign and sign * cap.limit < sign * ideal:
+                    best = f"the least is {ideal} or more" if sign > 0 else f"the most is {ideal} or less"
+                    raise InputError(f"{path}: no solution has {cap}; {best}")
 
 
 def _ideal(problem: Problem, instance: Any) -> Sequence[float]:
-    return problem.shown(instance, checked_bounds(problem, instance).ideal)
+    """Return nothing for a problem without bounds, since a sampled ideal is no bound."""
+    bounds = checked_bounds(problem, instance)
+    return problem.shown(instance, bounds.ideal) if bounds else ()
 
 
 class Delivery:
@@ -70,17 +83,38 @@ class Delivery:
 
     def __init__(self, problem: Problem, instance: Any, found: Found, outputs: Outputs, seed: int) -> None:
         self.problem, self.instance, self.found, self.outputs = problem, instance, found, outputs
-        self.ideal, front = _ideal(problem, instance), found.front
-        # Of two caps on one objective, the tighter comes last and counts.
-        caps = {problem.objectives.index(name): most for _, name, most in sorted(outputs.caps, key=lambda c: -c.most)}
-        self.picked = picking.within(front, caps) if caps else picking.knee(front)
-        self.kept = [self.picked or 0]
-        if outputs.result or any(chart.suffix.lower() == ".html" for chart in outputs.charts):  # A page shows them all.
-            most = max(3, outputs.max_solutions or problem.max_explained(instance))
-            self.kept = picking.spread(len(front), most, self.kept[0])
+        self.signs, self.bound = np.array(signs_of(problem), int), next(iter(_ideal(problem, instance)), None)
+        self.picked, self.kept = self._pick() if len(found.front) else (None, [])
         place = None if self.picked is None else self.kept.index(self.picked)
         head = {"format": RESULT_FORMAT, "problem": problem.name, "options": problem.options, "seed": seed}
-        self.content = {**head, "lower_bound": self.ideal[0], "picked": place, **found.content(self.kept)}
+        bounds = {"lower_bound": self.bound} if self.signs[0] > 0 else {"lower_bound": None, "upper_bound": self.bound}
+        self.content = {**head, **bounds, "picked": place, **found.content(self.kept)}
+
+    def _pick(self) -> tuple[int | None, list[int]]:
+        front, outputs = self.found.front * self.signs, self.outputs
+        columns = [self.problem.objectives.index(cap.objective) for cap in outputs.caps]
+        limits = [(at, cap.side * self.signs[at], cap.side * cap.limit) for at, cap in zip(columns, outputs.caps)]
+        picked = picking.within(front, limits) if limits else picking.knee(front)
+        if outputs.result or any(chart.suffix.lower() == ".html" for chart in outputs.charts):  # A page shows them all.
+            most = max(3, outputs.max_solutions or self.problem.max_explained(self.instance))
+            return picked, picking.spread(len(front), most, picked or 0)
+        return picked, [picked or 0]
+
+    def require_feasible(self) -> None:
+        if nearest := self.content.get("nearest"):
+            said = no_feasible_solution(self.content["evaluations"], nearest["violation"])
+            where = f"{self.outputs.result} has it as `nearest`" if self.outputs.result else "--out FILE would hold it"
+            raise RunError(f"{said}; {where}. Search for longer, or check that the constraints can all be met")
+
+    def write_plots(self) -> None:
+        outputs, found = self.outputs, self.found
+        if outputs.convergence_plot or outputs.front_plot:
+            from aad.report.search_plots import draw_convergence, draw_front
+
+            if outputs.convergence_plot:
+                draw_convergence(self.problem, self.instance, found.history, outputs.convergence_plot)
+            if outputs.front_plot and len(found.front):
+                draw_front(self.problem, found.front, self.picked, outputs.front_plot)
 
     def write_result(self) -> None:
         if self.outputs.result:
@@ -88,17 +122,20 @@ class Delivery:
 
     def table(self) -> tuple[Table, str]:
         """Return the front as it is printed, and the line below it."""
-        names, front, proven, bound = self.problem.objectives, self.found.front, self.found.proven, self.ideal[0]
-        header = [*names, f"{names[0]} above its bound", *(["proven"] if proven else []), ""]
+        names, front, proven, bound = self.problem.objectives, self.found.front, self.found.proven, self.bound
+        side, kind = ("above", "Lower") if self.signs[0] > 0 else ("below", "Upper")
+        header = [*names, *[f"{names[0]} {side} its bound"] * (bound is not None), *["proven"] * bool(proven), ""]
         rows = []
         for index in picking.spread(len(front), MOST_PRINTED, self.picked or 0):
-            gap = front[index, 0] - bound
-            marks = ["yes" if proven[index] else "no"] if proven else []
-            values = [f"{value:.15g}" for value in front[index]]
-            distance = f"{gap / abs(bound):.2%}" if bound else f"{gap:g}"
-            rows.append([*values, distance, *marks, "<- picked" if index == self.picked and len(front) > 1 else ""])
+            cells = [f"{value:.15g}" if value.is_integer() else f"{value:.10g}" for value in front[index].tolist()]
+            if bound is not None:
+                gap = (front[index, 0] - bound) * self.signs[0] + 0.0
+                cells.append(f"{gap / abs(bound):.2%}" if bound else f"{gap:g}")
+            cells += ["yes" if proven[index] else "no"] if proven else []
+            rows.append([*cells, "<- picked" if index == self.picked and len(front) > 1 else ""])
         part = f", of which {len(rows)} are shown" if len(rows) < len(front) else ""
-        return Table(header, rows), f"Points on the front: {len(front)}{part}. Lower bound on {names[0]}: {bound:.15g}."
+        known = "" if bound is None else f" {kind} bound on {names[0]}: {bound:.15g}."
+        return Table(header, rows), f"Points on the front: {len(front)}{part}.{known}"
 
     def remarks(self) -> Iterator[str]:
         stopped = " Stopped early by Ctrl-C." if self.content.get("interrupted") else ""
@@ -109,7 +146,7 @@ class Delivery:
     def write_pick(self) -> None:
         """Export and draw the picked point."""
         if (place := self.content["picked"]) is None:
-            wanted = " and ".join(f"{name} at most {most:g}" for _, name, most in self.outputs.caps)
+            wanted = " and ".join(map(str, self.outputs.caps))
             raise InputError(f"no point that was found has {wanted}; loosen that, or search for longer")
         for table in self.outputs.tables:
             self.problem.export(self.instance, self.content["solutions"][place], table)

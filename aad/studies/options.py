@@ -21,11 +21,15 @@ def assignments(items: Sequence[str], flag: str) -> dict[str, str]:
 
 
 class Cap(NamedTuple):
-    """The most that an objective of the picked point may be, and the flag that said so."""
+    """A limit on an objective of the pick, and the flag that set it. `side` is 1 for at most, -1 for at least."""
 
     flag: str
     objective: str
-    most: float
+    limit: float
+    side: int = 1
+
+    def __str__(self) -> str:
+        return f"{self.objective} at {'most' if self.side > 0 else 'least'} {self.limit:g}"
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from typing import Any
 import numba
 import numpy as np
 
-from aad.algorithm import run_algorithm
+from aad.algorithm import Milestone, run_algorithm
 from aad.checks.fronts import name_suspects
 from aad.compiled.budget import progress as share_used
 from aad.compiled.run import Run
@@ -38,6 +38,7 @@ class Found:
     front: Array
     content: Callable[[list[int]], dict[str, Any]]
     proven: Sequence[bool] = ()
+    history: Sequence[Milestone] = ()
 
 
 def search(
@@ -71,7 +72,15 @@ def search(
             with tracing_faults(catalog, instance, options.timeout), PULSE.searching(patience):
                 seed = options.seed or 0
                 result = run_algorithm(
-                    catalog, configuration, instance, seed, options.evals, seconds, watch, PULSE.beat
+                    catalog,
+                    configuration,
+                    instance,
+                    seed,
+                    options.evals,
+                    seconds,
+                    watch,
+                    PULSE.beat,
+                    keeps_history=True,
                 )
         except (InputError, RunError):
             raise
@@ -80,7 +89,8 @@ def search(
                 raise RunError(f"a component raised {describe_failure(error)}") from None
             where = f"It came from {place}" if (place := place_in_plugin(error)) else name_suspects(suspects)
             raise InputError(f"a component raised {type(error).__name__}: {error}. {where}") from None
-    return Found(np.array([problem.shown(instance, point) for point in result.front.tolist()], float), result.to_dict)
+    front = np.array([problem.shown(instance, point) for point in result.front.tolist()], float)
+    return Found(front, result.to_dict, history=result.history)
 
 
 def solve_exactly(problem: Problem, instance: Any, options: Options, seconds: float | None) -> Found:

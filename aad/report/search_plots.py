@@ -1,0 +1,103 @@
+"""The plots of `aad solve` that serve any problem: its front, and how its search converged."""
+
+import contextlib
+import itertools
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from aad.algorithm import Milestone
+from aad.files.writing import replacing
+from aad.problem import Problem, maximised_of, signs_of
+from aad.report.drawing import COLOURS, shortened, style
+from aad.types import Array
+from aad.volume import hypervolume
+
+MOST_VOLUMES = 50
+CORNER = 1.1
+
+
+@contextlib.contextmanager
+def _panels(count: int, width: float, path: Path, **shared: Any) -> Iterator[list[Any]]:
+    with style():
+        figure = Figure(figsize=(width * count, 3.8), layout="constrained")
+        yield list(figure.subplots(1, count, squeeze=False, **shared)[0])
+        with replacing(path) as draft:
+            figure.savefig(draft, dpi=150, format=path.suffix.lower()[1:])
+
+
+def _label(problem: Problem, objective: int) -> str:
+    name = problem.objectives[objective]
+    return shortened(name) + (" (maximised)" if name in maximised_of(problem) else "")
+
+
+def _draw_parallel(axes: Any, problem: Problem, front: Array, picked: int | None) -> None:
+    """A line for each point, through an axis for each objective."""
+    low, high = front.min(axis=0), front.max(axis=0)
+    shares = (front - low) / np.where(high > low, high - low, 1)
+    axes.plot(shares.T, color=COLOURS[0], linewidth=0.6, alpha=max(0.08, len(front) ** -0.35))
+    if picked is not None:
+        axes.plot(shares[picked], color=COLOURS[1], linewidth=2, label="picked")
+        axes.figure.legend(loc="outside upper right")
+    for objective in range(front.shape[1]):
+        axes.plot([objective, objective], [0, 1], color="black", linewidth=0.8)
+        axes.text(objective, 1.02, f"{high[objective]:.4g}", ha="center", va="bottom")
+        axes.text(objective, -0.02, f"{low[objective]:.4g}", ha="center", va="top")
+    axes.set_xticks(range(front.shape[1]), [_label(problem, at).replace(" (", "\n(") for at in range(front.shape[1])])
+    axes.set(yticks=[], ylim=(-0.08, 1.08))
+    axes.spines[:].set_visible(False)
+
+
+def draw_front(problem: Problem, front: Array, picked: int | None, path: Path) -> None:
+    """Up to three objectives are drawn pair by pair, and more as parallel coordinates."""
+    if front.shape[1] > 3:
+        with _panels(1, 1.4 * front.shape[1], path) as (axes,):
+            _draw_parallel(axes, problem, front, picked)
+        return
+    pairs = list(itertools.combinations(range(front.shape[1]), 2))
+    with _panels(len(pairs), 5.5 if len(pairs) == 1 else 3.6, path) as panels:
+        for axes, (x, y) in zip(panels, pairs):
+            axes.plot(front[:, x], front[:, y], ".", color=COLOURS[0], markersize=6 if len(front) < 200 else 2)
+            if picked is not None:
+                axes.plot(front[picked, x], front[picked, y], "o", color=COLOURS[1], label="picked")
+            axes.set(xlabel=_label(problem, x), ylabel=_label(problem, y))
+            axes.locator_params(nbins=5)
+        if picked is not None:
+            panels[-1].legend()
+
+
+def _volumes(problem: Problem, history: Sequence[Milestone]) -> tuple[list[int], list[float]]:
+    """Return some milestones' evaluations, and their hypervolumes as shares of the last."""
+    places = np.unique(np.linspace(0, len(history) - 1, MOST_VOLUMES).round().astype(int))
+    fronts = [history[place].front * signs_of(problem) for place in places]
+    low, span = fronts[-1].min(axis=0), np.ptp(fronts[-1], axis=0)
+    span = np.where(span > 0, span, np.ptp(np.vstack(fronts), axis=0) + 1e-100)
+    volumes = [hypervolume(np.minimum((front - low) / span, CORNER), CORNER) for front in fronts]
+    return [history[place].evaluations for place in places], [volume / volumes[-1] for volume in volumes]
+
+
+def draw_convergence(problem: Problem, instance: Any, history: Sequence[Milestone], path: Path) -> None:
+    """One panel for the best so far, and before it one for the violation if the search began infeasible."""
+    feasible, curves = [each for each in history if not each.violation], []
+    if len(feasible) < len(history):
+        early = history[: len(history) - len(feasible) + 1]
+        curves.append(("least violation", [each.evaluations for each in early], [each.violation for each in early]))
+    if feasible and len(problem.objectives) == 1:
+        values = [problem.shown(instance, each.front[0].tolist())[0] for each in feasible]
+        curves.append((f"best {_label(problem, 0)}", [each.evaluations for each in feasible], values))
+    elif feasible:
+        curves.append(("hypervolume, as a share of the last", *_volumes(problem, feasible)))
+    with _panels(len(curves), 5.5, path) as panels:
+        for axes, (label, evaluations, values) in zip(panels, curves):
+            axes.step(evaluations, values, ".-", where="post", color=COLOURS[0], markersize=3)
+            axes.set(xlabel="evaluations", ylabel=label, xscale="log")
+            if min(values) > 0 and max(values) > 100 * min(values) and label.startswith("best"):
+                axes.set_yscale("log")
+            axes.xaxis.set_major_formatter(lambda value, _: f"{value:,.0f}")
+            axes.xaxis.set_minor_formatter("")
+            if axes.get_yscale() == "log":
+                axes.yaxis.set_major_formatter(lambda value, _: f"{value:g}")
+                axes.yaxis.set_minor_formatter("")
