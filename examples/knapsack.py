@@ -1,4 +1,4 @@
-"""A knapsack with two kinds of profit. Try: aad tune examples/knapsack.py"""
+"""A knapsack with several capacities. Try: aad tune examples/knapsack.py"""
 
 from typing import NamedTuple
 
@@ -8,82 +8,45 @@ import aad
 
 
 class Items(NamedTuple):
-    weights: np.ndarray
-    profits: np.ndarray  # [kind, item]
-    capacity: int
+    profits: np.ndarray
+    weights: np.ndarray  # [capacity, item]
+    capacities: np.ndarray
 
 
 class Knapsack(aad.Problem):
-    """A solution wishes for some items; they are packed in turn while they fit. Objectives are minimised."""
-
     name = "knapsack"
-    objectives = ("forgone_a", "forgone_b")
-    parts = ("wishes",)
+    objectives = ("profit",)
+    maximise = ("profit",)
+    variables = {"packed": aad.BitVector(lambda items: len(items.profits))}
 
     def read(self, path):
         fields = aad.read_json(path)
         try:
-            table = np.array([fields["weights"], *fields["profits"]], np.int64).reshape(3, len(fields["weights"]))
-            return Items(table[0], table[1:], int(fields["capacity"]))
+            items = Items(*(np.array(fields[name]) + 0 for name in Items._fields))
+            if items.weights.shape == (*items.capacities.shape, *items.profits.shape) and items.profits.ndim == 1:
+                return items
         except (KeyError, TypeError, ValueError):
-            raise aad.InputError(f"{path}: expected weights, two lists of profits as long, and a capacity") from None
+            pass
+        raise aad.InputError(
+            f"{path}: expected lists of profits and capacities, and a row of weights for each capacity"
+        )
 
     def write(self, instance, path):
-        aad.write_json(path, {name: np.asarray(value).tolist() for name, value in instance._asdict().items()})
+        aad.write_json(path, {name: values.tolist() for name, values in instance._asdict().items()})
 
     def generate(self, rng, set_name, index):
-        weights = rng.integers(10, 101, 100)
-        return Items(weights, rng.integers(10, 101, (2, 100)), int(weights.sum() // 2))
-
-    def encoding(self, instance):
-        return aad.Encoding(blank=np.zeros(len(instance.weights), int))
-
-    def bounds(self, instance):
-        return aad.Bounds(ideal=(0, 0), scale=instance.profits.sum(axis=1) / 3 + 1)
-
-    def size(self, instance):
-        return len(instance.weights)
-
-    def is_valid(self, instance, solution):
-        return set(solution.tolist()) <= {0, 1}
-
-    def explain(self, instance, data, solution):
-        room, packed = instance.capacity, []
-        for item in np.flatnonzero(solution).tolist():
-            if instance.weights[item] <= room:
-                room -= instance.weights[item]
-                packed.append(item)
-        return {"packed": packed}
+        weights = rng.integers(1, 1001, (5, 100))
+        return Items(weights.sum(axis=0) // 5 + rng.integers(0, 500, 100), weights, weights.sum(axis=1) // 4)
 
 
 @aad.component("decoder", problem="knapsack")
-def pack(instance, solution, objectives):
-    """Add up the profits of the items that stay out."""
-    room, objectives[0], objectives[1] = instance.capacity, 0, 0
-    for item in range(len(solution)):
-        if solution[item] and instance.weights[item] <= room:
-            room -= instance.weights[item]
-        else:
-            objectives[0] += instance.profits[0, item]
-            objectives[1] += instance.profits[1, item]
-
-
-@aad.component("wishes_initializer", problem="knapsack", density=aad.Real(0.1, 0.9))
-def coin_tosses(solution, rng, density):
-    """Wish for each item with probability `density`."""
-    for item in range(len(solution)):
-        solution[item] = rng.random() < density
-
-
-@aad.component("move", problem="knapsack", most=aad.Integer(1, 6, default=2))
-def flip(solution, rng, most):
-    """Change the wishes for up to `most` items."""
-    for _ in range(1 + aad.below(rng, most)):
-        solution[aad.below(rng, len(solution))] ^= 1
-
-
-@aad.component("wishes_crossover", problem="knapsack")
-def uniform(first, second, child, rng):
-    """Take each wish from a random parent."""
-    for item in range(len(child)):
-        child[item] = first[item] if rng.random() < 0.5 else second[item]
+def pack(instance, packed, objectives, violation):
+    """Add up the profits, and the weight above each capacity."""
+    objectives[0] = 0
+    for item in range(len(packed)):
+        objectives[0] += instance.profits[item] * packed[item]
+    for row, capacity in enumerate(instance.capacities):
+        load = 0
+        for item in range(len(packed)):
+            load += instance.weights[row, item] * packed[item]
+        violation[0] += max(0, load - capacity)

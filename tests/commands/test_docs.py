@@ -37,6 +37,7 @@ def shrunk(words):
 )
 def test_examples_run(page, tmp_path):
     ran = 0
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
     for name, language, text in BLOCK.findall(page.read_text(encoding="utf-8")):
         if name:
             write(tmp_path / name, text)
