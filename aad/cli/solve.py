@@ -88,7 +88,7 @@ def solve(
     delivery.require_feasible()
     table, summary = delivery.table()
     print_table(table)
-    print(summary)
+    print(summary, *delivery.variables(), sep="\n")
     for remark in delivery.remarks():
         Progress().say(remark)
     delivery.write_pick()

@@ -12,13 +12,13 @@ from aad.analysis import picking
 from aad.errors import InputError, RunError, unknown
 from aad.feedback import duration
 from aad.files.writing import check_output, write_json
-from aad.problem import Problem, signs_of
+from aad.problem import Problem, signs_of, variables_of
 from aad.registry.declarations import checked_bounds
 from aad.report.content import Table
 from aad.studies.options import Cap
 from aad.studies.watched_search import Found
 
-MOST_PRINTED = 25
+MOST_PRINTED = 25  # Points of a front, and entries of a variable.
 RESULT_FORMAT = 1
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
@@ -136,6 +136,13 @@ class Delivery:
         part = f", of which {len(rows)} are shown" if len(rows) < len(front) else ""
         known = "" if bound is None else f" {kind} bound on {names[0]}: {bound:.15g}."
         return Table(header, rows), f"Points on the front: {len(front)}{part}.{known}"
+
+    def variables(self) -> Iterator[str]:
+        """Yield a line for each variable of the pick."""
+        picked = {} if (place := self.content["picked"]) is None else self.content["solutions"][place]
+        for name, values in (picked.get("variables", {}) if variables_of(self.problem) else {}).items():
+            more = f" ... ({len(values):,} in all; --out FILE writes them)" if len(values) > MOST_PRINTED else ""
+            yield f"{name}: {' '.join(f'{value:.10g}' for value in values[:MOST_PRINTED])}{more}"
 
     def remarks(self) -> Iterator[str]:
         stopped = " Stopped early by Ctrl-C." if self.content.get("interrupted") else ""

@@ -25,6 +25,7 @@ def test_solve_shows_the_users_signs_and_plots_the_front_and_the_convergence(tmp
     picked = result["solutions"][result["picked"]]
     assert picked["objectives"]["bits"] == sum(picked["variables"]["bits"]) == 2 and "bound" not in printed
     assert picked["variables"]["x"] == pytest.approx([0.25] * 3, abs=0.05)
+    assert "\nlevels: 0 1 2\n" in printed
     assert "score (maximised)" in (tmp_path / "f.svg").read_text()
     assert all(label in (tmp_path / "c.svg").read_text() for label in ("least violation", "hypervolume"))
 
