@@ -47,6 +47,8 @@ class Catalog:
         theirs, used = {entry.function for entry in plugged_in}, {entry.function for entry in fitting}
         self.plugged_in = [entry for entry in self.components if entry.function in theirs]
         offered = [entry for entry in registered if entry.problem in (None, problem.name)]
+        if variables_of(problem):  # Standard operators stand in for most of the built-in ones that do not fit.
+            offered = [entry for entry in offered if not is_ours(entry.function)]
         self.left_out = [(entry.slot_name, entry.name) for entry in offered if entry.function not in used]
         self.deltas = [entry for entry in self.components if entry.slot.kind == "delta"]
         for one, other in itertools.pairwise(self.deltas):
