@@ -134,7 +134,7 @@ def test_a_hang_in_compiled_code_ends_with_a_message(solving):
 
 
 def test_a_slow_check_of_a_long_front_is_no_hang(tmp_path):
-    source = (ROOT / "tests/own_encoding.py").read_text().replace("import aad", "import aad, sys, time")
+    source = (ROOT / "tests/release/inputs/knapsack.py").read_text().replace("import aad", "import aad, sys, time")
     # Only in the command's own process, and not while the components are examined.
     slow = "        time.sleep(0.3 * ('solve' in sys.argv))\n        return set("
     problem = write(tmp_path / "mine.py", source.replace("        return set(", slow))

@@ -126,7 +126,7 @@ def test_a_changed_runner_is_refused(tmp_path):
 
 @pytest.mark.slow
 def test_a_changed_problem_is_refused_by_the_name_of_its_method(tmp_path):
-    source = (ROOT / "tests/own_encoding.py").read_text()
+    source = (ROOT / "tests/release/inputs/knapsack.py").read_text()
     problem, space = (
         write(tmp_path / "mine.py", source),
         write(tmp_path / "space.yaml", "framework: pareto_local_search"),

@@ -152,7 +152,7 @@ def test_a_new_component_passes_check_and_is_never_overwritten(tmp_path, slot):
     assert "exists already" in refusal("new", "component", "fresh", cwd=tmp_path)
 
 
-@pytest.mark.parametrize("problem", ["pfsp", ROOT / "tests/own_encoding.py", "fresh.py"])
+@pytest.mark.parametrize("problem", ["pfsp", ROOT / "tests/release/inputs/knapsack.py", "fresh.py"])
 def test_mdabc_tunes_on_other_problems_and_leaves_no_trace_in_the_cache(tmp_path, hfsp, problem):
     aad_command("new", "problem", "fresh", cwd=tmp_path)
     words = [

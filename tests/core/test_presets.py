@@ -22,7 +22,8 @@ def rival(solution, objectives):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("problem", "preset"), [("hfsp_vs", "default"), ("hfsp_vs", "paper"), (ROOT / "tests/own_encoding.py", "default")]
+    ("problem", "preset"),
+    [("hfsp_vs", "default"), ("hfsp_vs", "paper"), (ROOT / "tests/release/inputs/knapsack.py", "default")],
 )
 def test_a_preset_gives_the_same_result_whatever_plugins_are_loaded(tmp_path, problem, preset):
     aad_command("generate", problem, "--template", "a.json", cwd=tmp_path)
