@@ -7,6 +7,7 @@ from aad.operators import (  # noqa: F401
     improvers,
     order_crossovers,
     reals,
+    rehoming,
     rejoining,
     vector_crossovers,
     whole_numbers,

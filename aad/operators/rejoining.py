@@ -21,7 +21,7 @@ KNOWN = Integer(3, MOST_KNOWN, default=10, meaning="the recent neighbours that a
 
 
 @kernel
-def _remember(memory: Array, item: int, neighbour: int, known: int) -> None:
+def remember(memory: Array, item: int, neighbour: int, known: int) -> None:
     rows, carried = raw(memory), neighbour + 1.0
     for at in range(item * ROW, item * ROW + known):
         rows[at], carried = carried, rows[at]
@@ -30,7 +30,7 @@ def _remember(memory: Array, item: int, neighbour: int, known: int) -> None:
 
 
 @kernel
-def _position(values: Array, memory: Array, item: int) -> int:
+def position_of(values: Array, memory: Array, item: int) -> int:
     items, position = raw(values), int(memory[item * ROW + MOST_KNOWN])
     if items[position] != item:
         position = 0
@@ -46,9 +46,9 @@ def _pair(values: Array, memory: Array, rng: Generator, known: int) -> tuple[int
     one = below(rng, len(values))
     for beside in (one - 1, one + 1):
         if 0 <= beside < len(values):
-            _remember(memory, values[one], values[beside], known)
+            remember(memory, values[one], values[beside], known)
     former = int(memory[values[one] * ROW + 2 + below(rng, known - 2)]) - 1
-    return (one, _position(values, memory, former)) if former >= 0 else (-1, -1)
+    return (one, position_of(values, memory, former)) if former >= 0 else (-1, -1)
 
 
 @standard("move", (Permutation,), edit="reversal", memory=ROW, known=KNOWN)

@@ -141,6 +141,15 @@ def test_rejoining_puts_former_neighbours_side_by_side(name):
     assert sum(map(bool, joined)) > 50 and all(new & pairs(earlier) for new in joined if new)
 
 
+def test_rehoming_gives_some_position_an_item_that_it_had_before():
+    bench, key = Workbench(aad.Permutation(40)), ("move", "x_rehome")
+    earlier, now = bench.fresh(), bench.fresh()
+    for _ in range(400):
+        assert bench.moved(key, earlier).tolist() == earlier.tolist()
+    gains = [(bench.moved(key, now) == earlier).sum() - (now == earlier).sum() for _ in range(600)]
+    assert min(gains) == 0 and max(gains) > 1
+
+
 def test_jox_keeps_the_places_of_any_items_and_takes_the_others_in_the_seconds_order():
     first, second = [0, 1, 2, 0, 2, 1], [2, 2, 1, 0, 1, 0]
 
