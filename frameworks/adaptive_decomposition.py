@@ -7,7 +7,7 @@ from aad import Array, Generator, Integer, Real, Search, kernel
 
 from .decomposition import nearest_weights, populate, refresh_fitness, spread_weights
 from .fitting import has_several_objectives, suits_evolution
-from .front_range import measure_front
+from .front_range import best_in, measure_front
 from .learning import LEARNING, Accounts, credit, draw_move, new_accounts, review
 
 MOST_REPLACED = 2
@@ -47,6 +47,28 @@ def _replace(search: Search, solutions: Array, scores: Array, weights: Array, fi
     return largest
 
 
+@kernel
+def _push_ends(
+    search: Search, accounts: Accounts, rng: Generator, child: tuple[Array, Array], steps: int, learning: float
+) -> None:
+    """Try moves on the archive's best in each objective. Few subproblems lie near the ends, which are hard to reach."""
+    solution, scores = child
+    for objective in range(search.objective_count if search.archive_size else 0):
+        best, least = -1, np.inf
+        for _ in range(steps // search.objective_count):
+            if best < 0:
+                best, least = best_in(search, objective)
+            aad.copy_solution(search, aad.archived_solution(search, best), solution)
+            move, gain = draw_move(search, accounts, learning, rng), 0.0
+            if aad.apply_move(search, move, solution):
+                aad.evaluate(search, solution, scores)
+                gain = min(max(least - scores[objective], 0.0) / (search.high[objective] - search.low[objective]), 1.0)
+                is_in_place = best < search.archive_size and aad.archived_scores(search, best)[objective] == least
+                best = best if is_in_place and gain == 0 else -1
+            credit(accounts, move, gain)
+    review(accounts)
+
+
 @aad.component(
     "framework",
     uses=["initializer", "aggregation", "move", "crossover"],
@@ -56,6 +78,7 @@ def _replace(search: Search, solutions: Array, scores: Array, weights: Array, fi
     neighbours=Integer(3, 30, default=10, meaning="the nearest subproblems that count as neighbours"),
     crossover_rate=Real(0, 1, default=0.5, meaning="the chance of a crossover in place of a move"),
     filling=Real(0, 4, default=1, meaning="children of archived solutions, for each child of a subproblem"),
+    ends=Real(0, 4, default=1, meaning="moves on the ends of the front, for each child of a subproblem"),
     learning=LEARNING,
 )
 def adaptive_decomposition(
@@ -65,6 +88,7 @@ def adaptive_decomposition(
     neighbours: int,
     crossover_rate: float,
     filling: float,
+    ends: float,
     learning: float,
 ) -> None:
     """Subproblems drive the front forward, as in MOEA/D, and children of archived solutions fill it in.
@@ -80,6 +104,7 @@ def adaptive_decomposition(
             else: child <- its solution after a move, drawn with probability {learning} by what it has earned
             the child replaces at most 2 of the {neighbours} neighbours that it beats by {aggregation}
         breed {filling} times as many children from archived solutions in the same way {if filling}
+        try {ends} times as many moves on the archive's best in each objective {if ends}
     return the archive
     """
     weights, accounts, rates = (
@@ -89,7 +114,7 @@ def adaptive_decomposition(
     )
     near, child = nearest_weights(weights, neighbours), subproblems
     solutions, scores = aad.new_solutions(search, subproblems + 1), aad.new_scores(search, subproblems + 1)
-    fitness = np.empty(subproblems)
+    fitness, accounts_of_ends = np.empty(subproblems), new_accounts(search)
     populate(search, solutions, scores, subproblems)
     while aad.running(search):
         measure_front(search)
@@ -113,3 +138,4 @@ def adaptive_decomposition(
             _breed(search, accounts, rng, (parent, other, solutions[child]), rates)
             aad.evaluate(search, solutions[child], scores[child])
         review(accounts)
+        _push_ends(search, accounts_of_ends, rng, (solutions[child], scores[child]), int(ends * subproblems), learning)

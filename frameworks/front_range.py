@@ -18,3 +18,13 @@ def measure_front(search: Search) -> None:
             low, high = min(low, value), max(high, value)
         search.low[objective] = low
         search.high[objective] = high if high > low else low + max(search.scale[objective], 1e-9 * abs(low), 1e-100)
+
+
+@kernel
+def best_in(search: Search, objective: int) -> tuple[int, float]:
+    """Return the index of the archived solution that is best in an objective, and its score in that."""
+    best, least = 0, np.inf
+    for index in range(search.archive_size):
+        if aad.archived_scores(search, index)[objective] < least:
+            best, least = index, aad.archived_scores(search, index)[objective]
+    return best, least

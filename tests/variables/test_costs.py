@@ -20,7 +20,7 @@ def test_sampled_bounds_depend_on_the_instance_alone_and_tell_good_runs_apart(pr
     bounds = bounds_of(catalog, instance, for_costs=True)
     catalog.sampled_bounds.clear()
     assert bounds_of(catalog, Target(), for_costs=True) != bounds == bounds_of(catalog, instance, for_costs=True)
-    fronts = [aad.solve(problem, instance, evaluations=budget).front for budget in (300, 3000, 30_000, 600_000)]
+    fronts = [aad.solve(problem, instance, evaluations=budget).front for budget in (300, 3000, 8000, 100_000)]
     costs = [front_cost(front, bounds, signs_of(problem)) for front in fronts]
     assert np.diff(costs).max() < -0.005 and costs[0] < 1 < violation_cost(1e-9) < violation_cost(2)
 

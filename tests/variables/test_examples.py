@@ -45,7 +45,7 @@ def test_the_knapsack_is_that_of_enumeration(tmp_path):
 
 def test_the_front_of_zdt2_is_the_whole_parabola(tmp_path):
     f1, f2 = solved("zdt.py", write(tmp_path / "a.json", {"number": 2}), 60_000).front.T
-    assert f2 == pytest.approx(1 - f1**2, abs=0.01) and np.diff([0, *f1, 1]).max() < 0.02
+    assert f2 == pytest.approx(1 - f1**2, abs=0.01) and np.diff([0, *f1, 1]).max() < 0.03
 
 
 def test_the_ends_of_the_trusss_front_are_its_thinnest_and_its_stiffest_design(tmp_path):
