@@ -1,5 +1,6 @@
 """The loop of a child process. It reads pickled requests from standard input, and answers on standard output."""
 
+import itertools
 import os
 import pickle
 import sys
@@ -18,10 +19,11 @@ def describe_failure(error: BaseException) -> str:
 
 
 def _stand_in_for(module: str) -> None:
-    """Code that came by value still names its module, and numba looks that up, along with the outermost package."""
+    """Code that came by value still names its module, and numba looks that up, along with the packages around it."""
     sys.modules.setdefault(module, ModuleType(module))
-    if (package := module.partition(".")[0]) not in sys.modules and not find_spec(package):
-        sys.modules[package] = ModuleType(package)
+    names = list(itertools.accumulate(module.split("."), "{}.{}".format))
+    if not (getattr(sys.modules[names[0]], "__spec__", None) if names[0] in sys.modules else find_spec(names[0])):
+        sys.modules.update({name: ModuleType(name) for name in names if name not in sys.modules})
 
 
 def serve() -> None:

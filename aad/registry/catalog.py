@@ -43,10 +43,10 @@ class Catalog:
         if not any(entry.slot_name == "framework" for entry in fitting):
             raise InputError(f"no framework fits the problem {problem.name!r}: it needs an initializer and a move")
         self.components = sorted(fitting, key=lambda entry: slots.index(entry.slot_name))
-        self._own = [entry for entry in registered if entry not in plugged_in]
         theirs, used = {entry.function for entry in plugged_in}, {entry.function for entry in fitting}
         self.plugged_in = [entry for entry in self.components if entry.function in theirs]
         offered = [entry for entry in registered if entry.problem in (None, problem.name)]
+        self._own = [entry for entry in offered if entry not in plugged_in]
         if variables_of(problem):  # Standard operators stand in for most of the built-in ones that do not fit.
             offered = [entry for entry in offered if not is_ours(entry.function)]
         self.left_out = [(entry.slot_name, entry.name) for entry in offered if entry.function not in used]
