@@ -23,7 +23,8 @@ class Knapsack(aad.Problem):
         fields = aad.read_json(path)
         try:
             items = Items(*(np.array(fields[name]) + 0 for name in Items._fields))
-            if items.weights.shape == (*items.capacities.shape, *items.profits.shape) and items.profits.ndim == 1:
+            (count,), (rows,) = items.profits.shape, items.capacities.shape
+            if items.weights.shape == (rows, count) and all(np.isfinite(values).all() for values in items):
                 return items
         except (KeyError, TypeError, ValueError):
             pass

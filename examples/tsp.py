@@ -1,5 +1,6 @@
 """The travelling salesman, on TSPLIB files with EUC_2D distances. Try: aad tune examples/tsp.py"""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +29,8 @@ class Tour(aad.Problem):
             points = []
         if "EUC_2D" not in head or not len(points) or not np.isfinite(points).all():
             raise aad.InputError(f"{path}: expected EUC_2D, and a NODE_COORD_SECTION with lines of number, x and y")
+        if (stated := re.search(r"DIMENSION\W+(\d+)", head)) and int(stated[1]) != len(points):
+            raise aad.InputError(f"{path}: its DIMENSION is {stated[1]}, and it lists {len(points)} cities")
         return from_points(points)
 
     def generate(self, rng, set_name, index):
