@@ -38,6 +38,9 @@ def solve(
     evals: flags.Evals = None,
     seconds: Annotated[float | None, flags.amount("S", "Seconds of search.  [default: 2 to 20, by size]")] = None,
     exact: Annotated[bool, Option("--exact", help="Use the exact model, for 60 s unless --seconds is given.")] = False,
+    start: Annotated[
+        list[str] | None, Option(metavar="FILE", help="Start from a result file, or from values by variable.")
+    ] = None,
     at_most: Annotated[
         list[str] | None,
         Option(metavar="OBJECTIVE=VALUE", help="Pick the best point that keeps this limit; repeatable."),
@@ -62,33 +65,36 @@ def solve(
 ) -> None:
     """Search one instance, print its front, and pick a point. Ctrl-C keeps the front so far."""
     options = options_from(locals())
-    from aad.registry.choices import configuration_of
+    from aad.registry.choices import configuration_of, read_instance
     from aad.studies.delivering import Delivery, Outputs
     from aad.studies.setup import load_catalog
+    from aad.studies.starts import starting_solutions
     from aad.studies.watched_search import search, solve_exactly
 
     charts = [*(chart or []), *(path for flag, paths in declared if isinstance(flag, ChartFlag) for path in paths)]
     caps = _caps(at_most or [], at_least or [], declared)
     outputs = Outputs(out, charts, schedule or [], caps, knee, max_solutions, plot_front, plot_convergence)
-    if exact and plot_convergence:
-        raise InputError("--plot-convergence cannot be combined with --exact, which keeps no history")
+    if exact and (plot_convergence or start):
+        raise InputError("--exact makes no search of ours, so it takes neither --start nor --plot-convergence")
     catalog = load_catalog(options)
     outputs.check(catalog.problem, [instance] if exact else [instance, Path(config)])
     with assumed_encoding(encoding):
-        content = catalog.problem.read(instance)
+        content = read_instance(catalog.problem, instance)
         configuration = None if exact else configuration_of(catalog, config)
     outputs.require_reachable(catalog.problem, content, instance)
     if configuration is None:
         found = solve_exactly(catalog.problem, content, options, seconds)
     else:
-        found = search(catalog, configuration, content, options, seconds)
+        starts = [each for file in start or () for each in starting_solutions(catalog.problem, content, file)]
+        found = search(catalog, configuration, content, options, seconds, starts)
     delivery = Delivery(catalog.problem, content, found, outputs, seed or 0)
     delivery.write_result()
     delivery.write_plots()
     delivery.require_feasible()
     table, summary = delivery.table()
     print_table(table)
-    print(summary, *delivery.variables(), sep="\n")
+    for line in filter(None, [summary, *delivery.variables()]):
+        print(line)
     for remark in delivery.remarks():
         Progress().say(remark)
     delivery.write_pick()

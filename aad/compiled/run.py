@@ -228,11 +228,13 @@ class Run:
 
     def execute(self, evaluations: int | None, seconds: float | None) -> float:
         """Run the framework until the budget ends. Return the seconds that it took."""
-        self.search.max_evaluations, self.search.countdown = min(evaluations or state.UNLIMITED, state.UNLIMITED), 1
-        self._seconds = seconds or np.inf
         self._started = self._last_checkpoint = time.perf_counter()
+        self.search.countdown = 1
         if len(self._starts):
             self._evaluate_starts()
+        self.search.max_evaluations = min(evaluations or state.UNLIMITED, state.UNLIMITED)
+        self.search.stopped |= self.search.evaluations >= self.search.max_evaluations
+        self._seconds = seconds or np.inf
         self.guarded(call_row, self.search.framework, 0, 0, 0)
         self.search.countdown, self.search.bar_kind = state.UNLIMITED, state.NO_BAR
         return self.seconds
@@ -242,7 +244,7 @@ class Run:
         return time.perf_counter() - self._started
 
     def _evaluate_starts(self) -> None:
-        """All are archived, and the framework gets the best first, as it may take only one."""
+        """All are archived, whatever the budget, and the framework gets the best first, as it may take only one."""
         scores = np.zeros((len(self._starts), self._scores.shape[1]))
         for solution, row in zip(self._starts, scores):
             self.guarded(evaluate, solution, row)

@@ -54,9 +54,9 @@ def parse_json(text: str, path: Path, exact: bool = False) -> Any:
         raise InputError(f"{path}: a number has too many digits") from None
 
 
-def read_json(path: Path, limit: int = MAX_BYTES) -> Any:
+def read_json(path: Path | str, limit: int = MAX_BYTES) -> Any:
     """Read a JSON file in any common encoding. Raises `InputError` with the file and the place."""
-    return parse_json(read_text(path, limit), path)
+    return parse_json(read_text(path, limit), Path(path))
 
 
 def _parse_yaml(text: str, path: Path) -> Any:

@@ -40,10 +40,10 @@ def assumed_encoding(name: str | None) -> Iterator[None]:
         _encoding.reset(token)
 
 
-def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
+def read_bytes(path: Path | str, limit: int = MAX_BYTES) -> bytes:
     """Return a file's content. Raises `InputError` if it cannot be read, or has more than `limit` bytes."""
     try:
-        with path.open("rb") as file:
+        with Path(path).open("rb") as file:
             content = file.read(limit + 1)
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot read: {getattr(error, 'strerror', error)}") from None
@@ -52,9 +52,9 @@ def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
     return content
 
 
-def read_text(path: Path, limit: int = MAX_BYTES, may_be_empty: bool = False) -> str:
+def read_text(path: Path | str, limit: int = MAX_BYTES, may_be_empty: bool = False) -> str:
     """Read UTF-8, UTF-16, UTF-32, GBK or Windows-1252, with any line ends; refuse what could be either."""
-    text = _decode(read_bytes(path, limit), path).replace("\ufeff", "").rstrip("\x1a\x00")
+    text = _decode(read_bytes(path, limit), Path(path)).replace("\ufeff", "").rstrip("\x1a\x00")
     if "\x00" in text:
         raise InputError(f"{path}: this is not a text file")
     if not may_be_empty and not text.strip():

@@ -9,9 +9,11 @@ from typing import Any
 
 from aad.errors import InputError, unknown
 from aad.files.documents import read_settings
-from aad.problem import Problem
+from aad.problem import Problem, variables_of
 from aad.registry.catalog import Catalog
-from aad.registry.plugins import catalog_of, load_problem
+from aad.registry.declarations import check_declarations
+from aad.registry.origins import is_ours
+from aad.registry.plugins import catalog_of, load_problem, place_in_plugin
 from aad.space.narrowing import narrow
 from aad.space.space import Configuration, Space
 
@@ -79,6 +81,12 @@ def is_preset(choice: Choice, presets: Mapping[str, Any]) -> bool:
 def configuration_of(catalog: Catalog, choice: Choice) -> Configuration:
     """Return a complete configuration from a preset's name, a file or a mapping."""
     presets = presets_of(catalog.problem)
+    if (
+        str(choice) not in presets
+        and str(choice) in catalog.selectors["framework"].picks
+        and not Path(str(choice)).exists()
+    ):
+        raise InputError(f'{choice} is a framework; a configuration that chooses it is {{"framework": "{choice}"}}')
     given = _settings(choice, presets, "configuration")
     spelling = {name.casefold(): name for name in catalog.space.parameters}
     named = {n if n in catalog.space.parameters else spelling.get(n.casefold(), n): v for n, v in given.items()}
@@ -103,9 +111,28 @@ def narrowed_space(catalog: Catalog, choice: Choice) -> Space:
         return narrow(catalog.space, wishes)
 
 
+def read_instance(problem: Problem, path: Path) -> Any:
+    """Read a file, and name it in whatever goes wrong, since a user's `read` seldom foresees every fault."""
+    try:
+        instance = problem.read(path)
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:
+        if is_ours(problem.read):
+            raise
+        where = f" at {place}" if (place := place_in_plugin(error)) else ""
+        raise InputError(f"{path}: the problem's read() fails on it{where}: {type(error).__name__}: {error}") from error
+    try:
+        if variables_of(problem):
+            check_declarations(problem, instance)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return instance
+
+
 def instance_of(problem: Problem, given: Any) -> Any:
     """Return an instance from its path, or from the problem's own object."""
-    return problem.read(Path(given)) if isinstance(given, str | Path) else problem.with_options(given)
+    return read_instance(problem, Path(given)) if isinstance(given, str | Path) else problem.with_options(given)
 
 
 def derive_space(problem: str | Path | Problem, space: Choice = "full") -> Space:

@@ -11,6 +11,7 @@ import numpy as np
 from aad.errors import InputError, brief, unknown
 from aad.problem import Bounds, Encoding, Problem, has_bounds, has_own_encoding, variables_of
 from aad.registry.components import NAME, place_of
+from aad.registry.origins import is_ours
 from aad.types import Array
 from aad.variables.kinds import Variable
 
@@ -27,7 +28,7 @@ def is_permutation(items: Array) -> bool:
 
 def _refusal(problem: Problem, method: Callable[..., Any], fault: str) -> InputError:
     function = inspect.unwrap(method)
-    place = f"{place_of(function)}: " if hasattr(function, "__code__") else ""
+    place = f"{place_of(function)}: " if hasattr(function, "__code__") and not is_ours(function) else ""
     return InputError(f"{place}the problem {problem.name!r}: {fault}")
 
 
@@ -113,7 +114,8 @@ def checked_bounds(problem: Problem, instance: Any) -> Bounds | None:
 
 def _stranger_in(value: Any) -> str | None:
     if isinstance(value, tuple):
-        return next(filter(None, map(_stranger_in, value)), None)
+        fields = [f", as its field {name!r} is" for name in getattr(value, "_fields", ())] or [""] * len(value)
+        return next((found + field for found, field in zip(map(_stranger_in, value), fields) if found), None)
     if isinstance(value, np.ndarray):
         return None if value.dtype.kind in "biuf" else f"an array of {value.dtype}"
     return None if isinstance(value, int | float | np.number | np.bool_) else f"a {type(value).__name__}"

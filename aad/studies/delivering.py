@@ -135,7 +135,8 @@ class Delivery:
             rows.append([*cells, "<- picked" if index == self.picked and len(front) > 1 else ""])
         part = f", of which {len(rows)} are shown" if len(rows) < len(front) else ""
         known = "" if bound is None else f" {kind} bound on {names[0]}: {bound:.15g}."
-        return Table(header, rows), f"Points on the front: {len(front)}{part}.{known}"
+        count = "" if len(names) == 1 and variables_of(self.problem) else f"Points on the front: {len(front)}{part}."
+        return Table(header, rows), (count + known).strip()
 
     def variables(self) -> Iterator[str]:
         """Yield a line for each variable of the pick."""

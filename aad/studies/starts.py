@@ -1,6 +1,7 @@
 """Starting solutions as users give them, checked before compiled code sees them."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from aad.algorithm import Result
 from aad.checks.fronts import Validator
 from aad.errors import InputError, brief
+from aad.files.documents import read_json
 from aad.problem import Problem, layout_of, variables_of
 from aad.types import Array
 
@@ -17,9 +19,7 @@ def _encoded(problem: Problem, instance: Any, given: Any) -> Array:
     blank, values = problem.encoding(instance).blank, given.get("solution") if isinstance(given, Mapping) else given
     values = np.asarray(values)
     if values.shape != np.shape(blank) or values.dtype.kind not in "biu":
-        raise InputError(
-            f"a solution of {problem.name!r} is a list of {len(blank)} whole numbers, or an earlier Result"
-        )
+        raise InputError(f"{problem.name!r} needs its encoding, {len(blank)} whole numbers, or in Python a Result")
     return values.astype(np.int32)
 
 
@@ -33,6 +33,11 @@ def _solution(problem: Problem, instance: Any, given: Any) -> Array:
 
 
 def starting_solutions(problem: Problem, instance: Any, start: Any) -> list[Array]:
+    source = "start"
+    if isinstance(start, str | Path):
+        source, start = str(start), read_json(Path(start))
+    if isinstance(start, Mapping) and "solutions" in start and "solutions" not in variables_of(problem):
+        start = start["solutions"] or start.get("nearest")
     if isinstance(start, Result):
         run = start._run
         start = [run.layout.as_given(solution) for solution in run.solutions()]
@@ -47,5 +52,5 @@ def starting_solutions(problem: Problem, instance: Any, start: Any) -> list[Arra
             if fault := Validator(problem, instance).solution_fault(solution):
                 raise InputError(f"it is {fault}")
         except InputError as error:
-            raise InputError(f"start, solution {number}: {error}") from None
+            raise InputError(f"{source}, solution {number}: {error}") from None
     return solutions

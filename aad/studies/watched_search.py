@@ -42,7 +42,12 @@ class Found:
 
 
 def search(
-    catalog: Catalog, configuration: Configuration, instance: Any, options: Options, seconds: float | None
+    catalog: Catalog,
+    configuration: Configuration,
+    instance: Any,
+    options: Options,
+    seconds: float | None,
+    starts: Sequence[Array],
 ) -> Found:
     progress, problem = Progress(), catalog.problem
     components = [entry for entry, _ in catalog.chosen(configuration)]
@@ -71,17 +76,8 @@ def search(
         try:
             with tracing_faults(catalog, instance, options.timeout), PULSE.searching(patience):
                 seed = options.seed or 0
-                result = run_algorithm(
-                    catalog,
-                    configuration,
-                    instance,
-                    seed,
-                    options.evals,
-                    seconds,
-                    watch,
-                    PULSE.beat,
-                    keeps_history=True,
-                )
+                budget = options.evals, seconds
+                result = run_algorithm(catalog, configuration, instance, seed, *budget, watch, PULSE.beat, starts, True)
         except (InputError, RunError):
             raise
         except Exception as error:

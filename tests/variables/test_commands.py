@@ -28,6 +28,8 @@ def test_solve_shows_the_users_signs_and_plots_the_front_and_the_convergence(tmp
     assert "\nlevels: 0 1 2\n" in printed
     assert "score (maximised)" in (tmp_path / "f.svg").read_text()
     assert all(label in (tmp_path / "c.svg").read_text() for label in ("least violation", "hypervolume"))
+    aad_command("solve", BOTH, target, "--evals", 1, "--start", "r.json", "--out", "again.json", cwd=tmp_path)
+    assert read_json(tmp_path / "again.json")["solutions"] == result["solutions"]
 
 
 def test_solve_without_a_feasible_solution_fails_and_keeps_the_nearest(tmp_path):
@@ -55,5 +57,6 @@ def test_without_generate_tuning_asks_for_instances_and_with_one_it_tunes_on_see
     trials = stored_trials(tmp_path / "run", "phase, seed, cost")
     tuned, tested = ({seed for phase, seed, _ in trials if phase == wanted} for wanted in ("tune", "test"))
     assert len(tuned) > 4 and len(tested) > 5 and not tuned & tested
-    assert len({cost for *_, cost in trials}) > len(trials) / 2
+    feasible = [cost for *_, cost in trials if cost < 1]
+    assert len(set(feasible)) > len(feasible) / 2 > 10
     assert "maximises score" in aad_command("describe", BOTH, "--config", "run/best.json", cwd=tmp_path).stdout

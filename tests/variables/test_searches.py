@@ -92,13 +92,21 @@ def test_the_history_is_the_best_so_far_and_ends_with_the_result():
 
 
 def test_a_search_goes_on_from_an_earlier_result_or_one_of_its_solutions():
-    first, fresh = (aad.solve(Mixed, NARROW, evaluations=2000, seed=seed) for seed in (0, 1))
+    first, fresh = (aad.solve(Mixed, Target(n=40), evaluations=2000, seed=seed) for seed in (0, 1))
     for start in (first, first.solution(), [first.solution()["variables"]]):
-        assert aad.solve(Mixed, NARROW, evaluations=2000, seed=1, start=start).front[0, 0] > max(
+        assert aad.solve(Mixed, Target(n=40), evaluations=2000, seed=1, start=start).front[0, 0] > max(
             first.front, fresh.front
         )
     with pytest.raises(aad.InputError, match="start, solution 2: order holds item 0 8 time"):
         aad.solve(Mixed, Target(), evaluations=9, start=[BEST, BEST | {"order": [0] * 8}])
+
+
+def test_all_starts_count_even_past_the_budget():
+    first = aad.solve(Both, Target(), evaluations=20_000)
+    for budget in ({"evaluations": 1}, {"seconds": 1e-9}):
+        assert len(first.front) > 2 and np.array_equal(
+            aad.solve(Both, Target(), start=first, **budget).front[:, 1], first.front[:, 1]
+        )
 
 
 def test_a_users_own_move_is_on_and_the_default_learns_that_it_pays():
