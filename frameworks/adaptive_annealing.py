@@ -74,13 +74,15 @@ def adaptive_annealing(
 ) -> None:
     """Simulated annealing that finds its own temperature, its penalty for violations, and the moves that pay.
 
-    The temperature is steered so that a falling share of the worsening moves is accepted. The penalty is steered so
-    that the walker is feasible for a fifth of the time. A move earns the changes in energy that it brings about.
+    The temperature is steered so that a falling share of the worsening moves is accepted. With constraints, a penalty
+    is steered so that the walker is feasible for a fifth of the time. A move earns the changes in energy that it
+    brings about.
 
     Pseudocode
     ----------
-    in {rounds} round(s), or with several objectives 20 for each, at weights that spread over the front:
-        walker <- a solution from {initializer} in the first round, else the archive's best
+    in {rounds} round(s): {if one_objective}
+    for each objective alone, and then for 20 x {rounds} weights that spread over the front: {if several_objectives}
+        walker <- a solution from {initializer} at first, and later the archive's best
         while the share of worsening moves that is accepted falls from {hot} to {cold}:
             draw a move: with probability {learning} by what it has earned, else by its weight
             take it with probability min(1, exp(-(rise in objective + penalty x rise in violation) / temperature))

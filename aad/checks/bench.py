@@ -230,6 +230,8 @@ class Bench:
         for turn in self._turns(len(solutions)):
             if not np.array_equal(self.run.decode(solutions[-1 - turn]), self.outputs[-1 - turn], equal_nan=True):
                 fault = "gives other objectives for the same solution, by chance or by what was decoded before"
+                if "changes the solution" in self.breaches:
+                    fault = "changes the solution, which then has other objectives; let it work on a copy"
                 _require(may_be_noisy(self.problem, self.entry), fault)
                 self.breaches.append(fault)
 

@@ -85,7 +85,9 @@ class Inspector(Validator):
             return f"objectives for which true_objectives gives {brief(truth)}, and not a list of {len(objectives)}"
         for index, (name, value, ideal) in enumerate(zip(self._problem.objectives, objectives, self._ideal)):
             if not math.isfinite(value):
-                return f"{name} = {value}; a decoder must assign a number to every objective, not return it"
+                return (
+                    f"{name} = {value}; a decoder must assign a number to every objective, not return it or add to it"
+                )
             if truth is not None and _differ(value, float(truth[index])):
                 given, true = (self._problem.shown(self._instance, each)[index] for each in (objectives, truth))
                 return f"{name} = {given} for a solution whose true {name} is {true}"

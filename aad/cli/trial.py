@@ -25,6 +25,7 @@ def trial(
     """Run one trial as irace calls a target runner, and print its cost."""
     options = options_from(locals())
     from aad.execution.jobs import Job
+    from aad.registry.choices import read_instance
     from aad.studies.setup import algorithm_target, load_catalog
 
     if len(words) < 4 or not words[2].isdecimal():
@@ -35,7 +36,7 @@ def trial(
     if catalog.space.broken_rule(configuration):
         print("Inf")
         return
-    job = Job(configuration, catalog.problem.read(Path(words[3])), int(words[2]))
+    job = Job(configuration, read_instance(catalog.problem, Path(words[3])), int(words[2]))
     target = algorithm_target(catalog, options)
     target.check(Space([]), [configuration], job.instance, Progress(quiet=True))
     warn_interpreted(target.prepare_job(job))  # Silent, unless AAD_STRICT refuses it.

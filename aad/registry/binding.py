@@ -91,7 +91,9 @@ def _with_variables(entry: Component, problem: Problem, slots: Sequence[str]) ->
     variables = variables_of(problem)
     if entry.problem is None and entry.needs_order and (is_ours(entry.function) or "order" not in variables):
         return _for_permutations(entry, variables)
-    fault = argument_fault(entry, list(variables))
+    named = [name for name in entry.arguments if name in variables]
+    own = part_of(entry) or (named[0] if len(named) == 1 else "")
+    fault = argument_fault(entry, [*variables, *(("low", "high") if own else ())])
     if "order" in entry.arguments and "order" not in [*variables, *entry.parameters]:
         fault = unknown("variable", "order", variables)
     taken = [name for name in entry.slot.own_arguments if name in variables and name not in ("solution", "order")]
@@ -103,7 +105,7 @@ def _with_variables(entry: Component, problem: Problem, slots: Sequence[str]) ->
         return []
     if not entry.slot.offers_variables:
         return [entry]
-    views = _views(entry, variables, {name: name for name in variables if name not in taken}, part_of(entry))
+    views = _views(entry, variables, {name: name for name in variables if name not in taken}, own)
     return [_changed(entry, views=views, settles=entry.slot.kind == "decoder")]
 
 

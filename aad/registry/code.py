@@ -38,3 +38,12 @@ def reaches(function: Any, name: str) -> bool:
 
 def names_used_by(function: FunctionType) -> tuple[str, ...]:
     return tuple(dict.fromkeys(name for code in code_objects(function.__code__) for name in code.co_names))
+
+
+def discards(code: CodeType, argument: str) -> bool:
+    """Tell whether a function assigns to an argument's name before it has made any use of the argument."""
+    for step in dis.get_instructions(code):
+        names = step.argval if isinstance(step.argval, tuple) else (step.argval,)
+        if "FAST" in step.opname and argument in names:
+            return step.opname.startswith("STORE") and (names[0] == argument or "LOAD" not in step.opname)
+    return False

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from aad.errors import InputError, unknown
 from aad.problem import PROBLEMS, has_own_encoding
-from aad.registry.code import returns_something
+from aad.registry.code import discards, returns_something
 from aad.registry.docstrings import Docstring, read_docstring
 from aad.registry.slots import EDITS, SLOTS, USABLE, Slot, slot_named
 from aad.space.domains import Discrete, Domain, Numeric
@@ -197,6 +197,9 @@ def _fault(entry: Component) -> str | None:
     for argument in inspect.signature(entry.function).parameters.values():
         if argument.kind not in (argument.POSITIONAL_ONLY, argument.POSITIONAL_OR_KEYWORD):
             return f"{argument} must be a plain argument"
+    takes_violation = "violation" in (offered.keys() & entry.arguments) - entry.parameters.keys()
+    if takes_violation and discards(entry.function.__code__, "violation"):
+        return "it assigns to the name `violation`, which aad never sees; write violation[0] = ..."
     return None
 
 

@@ -108,6 +108,7 @@ def _filled(entry: Component, steps: Sequence[str], known: Mapping[str, Any]) ->
 
 def _pseudocode(entries: Sequence[Component], configuration: Mapping[str, Any], several_objectives: bool) -> list[str]:
     shared = {**{kind: _in_slots(entries, kind) for kind in _ORDER}, "several_objectives": several_objectives}
+    shared["one_objective"] = not several_objectives
     lines: list[str] = []
     for entry in entries:
         steps = entry.docstring.pseudocode

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter
 
 from aad.algorithm import Milestone
 from aad.files.writing import replacing
@@ -96,7 +97,7 @@ def draw_convergence(problem: Problem, instance: Any, history: Sequence[Mileston
             axes.set(xlabel="evaluations", ylabel=label, xscale="log")
             if min(values) > 0 and max(values) > 100 * min(values) and label.startswith("best"):
                 axes.set_yscale("log")
-            axes.xaxis.set_major_formatter(lambda value, _: f"{value:,.0f}")
+            axes.xaxis.set_major_formatter(EngFormatter(sep=""))
             axes.xaxis.set_minor_formatter("")
             if axes.get_yscale() == "log":
                 axes.yaxis.set_major_formatter(lambda value, _: f"{value:g}")

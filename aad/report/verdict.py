@@ -131,7 +131,7 @@ def _tested_verdict(data: RunData) -> list[str | None]:
         length += f" At {LONG_STRETCH} times that length, {duel.sentence}"
         lost |= {"long"} if duel.is_lost and label == "default" else set()
     untested = None if "default" in baselines else "This run has no test against 'default'; aad benchmark makes one."
-    return [*lines, length, _infeasibility(data), untested, _advice(data, keeps_default, lost)]
+    return [_infeasibility(data), *lines, length, untested, _advice(data, keeps_default, lost)]
 
 
 def tuning_verdict(data: RunData) -> str:

@@ -16,7 +16,15 @@ from aad.feedback import Progress
 from aad.files.text import read_bytes
 from aad.problem import Problem, has_generator, variables_of
 from aad.registry.catalog import Catalog
-from aad.registry.choices import Choice, configuration_of, is_preset, narrowed_space, presets_of, wishes_of
+from aad.registry.choices import (
+    Choice,
+    configuration_of,
+    is_preset,
+    narrowed_space,
+    presets_of,
+    read_instance,
+    wishes_of,
+)
 from aad.registry.plugins import catalog_of, load_problem
 from aad.space.narrowing import nearest_in
 from aad.space.space import Space
@@ -62,7 +70,10 @@ def read_instances(problem: Problem, source: str) -> list[Instance]:
         kinds = f" ({', '.join(suffixes)})" if suffixes else ""
         what = f"no instance files{kinds} are in it" if root.is_dir() else "no such folder or file"
         raise InputError(f"{source}: {what}")
-    return [_instance(problem, name.as_posix(), problem.read(p), read_bytes(p, 10**9)) for p, name in names.items()]
+    return [
+        _instance(problem, name.as_posix(), read_instance(problem, p), read_bytes(p, 10**9))
+        for p, name in names.items()
+    ]
 
 
 def generate_instances(problem: Problem, set_name: str | None, count: int | None, *stream: int) -> list[Instance]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from aad.algorithm import Result, no_feasible_solution, run_algorithm
 from aad.checks.fronts import InvalidFrontError, prepare_checks
+from aad.checks.rehearsal import rehearse
 from aad.compiled.run import prepare
 from aad.errors import InputError, warn_interpreted
 from aad.feedback import Progress
@@ -29,6 +30,7 @@ def get_ready(
 ) -> None:
     problem = catalog.problem
     check_declarations(problem, instance)
+    rehearse(catalog, instance)
     components = [*components, *(() if has_bounds(problem) else samplers(catalog))]
     if not all(is_ours(entry.function) for entry in components):
         from aad.execution.first_use import check_first_use
@@ -70,7 +72,8 @@ def solve(
     """Search an instance, given as a path or as the problem's own object, until either budget ends.
 
     `start` is a solution to start from or a list of them, each a dict of values by variable or a solution of an
-    earlier result; or a whole earlier `Result`. The result is never worse than these.
+    earlier result; or a whole earlier `Result`, or the path of a result file. All are evaluated, even past the budget,
+    so the result is never worse than these.
 
     Ctrl-C ends the search early and sets `Result.interrupted`. A component that makes results invalid raises
     `InputError`.

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from aad.checks.rehearsal import rehearse
 from aad.feedback import Progress
 from aad.registry.digests import digest_of
 from aad.registry.origins import is_ours
@@ -50,6 +51,9 @@ class Subject:
 
     def check(self, progress: Progress) -> None:
         """Refuse what would make the trials' costs untrue, before anything is written."""
+        for each in (*self.training, *self.test) if self.catalog else ():
+            if not each.is_generated:
+                rehearse(self.catalog, each.content, each.name)
         self.target.check(self.space, list(self.baselines.values()), [*self.training, *self.test][0].content, progress)
 
     def test_pairs(self, seed: int) -> list[tuple[int, int]]:

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from aad.errors import InputError, brief
-from aad.types import Array
+from aad.types import Array, Generator
 
 Argument = float | Sequence[float] | Array | Callable[[Any], Any]
 
@@ -26,7 +26,16 @@ class Extent(NamedTuple):
 
 
 def _numbers(name: str, argument: Argument, instance: Any, whole: bool) -> Array:
-    given = argument(instance) if callable(argument) else argument
+    try:
+        given = argument(instance) if callable(argument) else argument
+    except (AttributeError, LookupError, TypeError) as error:
+        place = (
+            f" at {code.co_filename}, line {code.co_firstlineno},"
+            if (code := getattr(argument, "__code__", None))
+            else ""
+        )
+        cause = f"{type(error).__name__}: {error}"
+        raise InputError(f"the function for {name}{place} fails on the instance {brief(instance)}: {cause}") from error
     try:
         values = np.asarray(given)
     except ValueError:
@@ -66,6 +75,11 @@ class Variable(ABC):
     @abstractmethod
     def _extent(self, instance: Any) -> Extent: ...
 
+    def _draw(self, extent: Extent, rng: Generator) -> Array:
+        if self.is_real:
+            return rng.uniform(extent.low, extent.high)
+        return rng.integers(extent.low.astype(int), extent.high.astype(int), endpoint=True)
+
     def _fault(self, values: Array, extent: Extent) -> str | None:
         """Say what is wrong with values of the right length; the text goes on from the variable's name."""
         if (inside := (extent.low <= values) & (values <= extent.high)).all():
@@ -75,6 +89,9 @@ class Variable(ABC):
 
 
 class _Arrangement(Variable):
+    def _draw(self, extent: Extent, rng: Generator) -> Array:
+        return rng.permutation(extent.blank)
+
     def _fault(self, values: Array, extent: Extent) -> str | None:
         if fault := super()._fault(values, extent):
             return fault

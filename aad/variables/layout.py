@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from aad.errors import InputError, brief, unknown
-from aad.types import Array
+from aad.types import Array, Generator
 from aad.variables.kinds import Extent, Variable
 
 
@@ -56,6 +56,12 @@ class Layout:
         solution = np.zeros(self.size, np.int32)
         for name, view in self.views(solution).items():
             view[:] = self.extents[name].blank
+        return solution
+
+    def draw(self, rng: Generator) -> Array:
+        solution = np.zeros(self.size, np.int32)
+        for name, view in self.views(solution).items():
+            view[:] = self.variables[name]._draw(self.extents[name], rng)
         return solution
 
     def fault(self, solution: Array) -> str | None:
