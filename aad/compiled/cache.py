@@ -16,7 +16,8 @@ import numpy as np
 from filelock import FileLock
 from numba.core import errors
 
-from aad.compiled import borrowing, cache_files, edits, feasibility, native, pipeline, returns, state
+from aad.compiled import borrowing, cache_files, choosing, edits, feasibility, native, pipeline, returns, state
+from aad.compiled.advice import advice
 from aad.compiled.cache_files import cache_folder
 from aad.compiled.extensions import is_overloaded, thaw
 from aad.compiled.fingerprint import Fingerprint
@@ -43,7 +44,7 @@ class UncompilableError(Exception):
 @functools.cache
 def _toolchain() -> bytes:
     versions = repr((sys.version, numba.__version__, np.__version__, numba.config.BOUNDSCHECK, state.SEARCH))
-    modules = native, borrowing, pipeline, returns, edits, feasibility, state
+    modules = native, borrowing, pipeline, returns, choosing, edits, feasibility, state
     sources = [Path(str(module.__file__)).read_bytes() for module in modules]
     return versions.encode() + b"".join(sources)
 
@@ -115,7 +116,8 @@ def compile_source(
         with FileLock(cache_folder() / f"entry_{key}.lock"):
             _loaded[key] = _compile_file(f"entry_{key}", source, signature, names, fingerprint.freezing)
     if isinstance(_loaded[key], str):
-        raise UncompilableError(_loaded[key])
+        theirs = [each for each in (getattr(function, "py_func", function), *fingerprint.helpers) if not is_ours(each)]
+        raise UncompilableError(_loaded[key] if is_strict() else advice(theirs, _loaded[key]))
     return _loaded[key]
 
 
