@@ -51,6 +51,7 @@ from .problem import (
     ChartFlag as ChartFlag,
     Encoding as Encoding,
     Problem as Problem,
+    RuleSlot as RuleSlot,
     variables_of as variables_of,
 )
 from .registry.choices import derive_space as derive_space

@@ -86,6 +86,26 @@ class ChartFlag:
     help: str
 
 
+@dataclass(frozen=True)
+class RuleSlot:
+    """A slot that a problem adds, for rules: components that turn a few plain numbers into one.
+
+    A decoder that lists it in `uses` calls the chosen rule by `aad.compiled.apply_rule`.
+
+    Attributes
+    ----------
+    name, purpose
+        What the slot is called, and what a rule does there, as in "orders the jobs".
+    numbers, indices
+        The names by which a rule may ask for floats, and for whole numbers.
+    """
+
+    name: str
+    purpose: str
+    numbers: tuple[str, ...]
+    indices: tuple[str, ...] = ()
+
+
 class Problem(ABC):
     """Subclass this and set `name` to register a problem. It needs `objectives`, `variables`, `read` and a decoder.
 
@@ -102,6 +122,8 @@ class Problem(ABC):
         For a problem that has an `encoding` of its own in place of `variables`: what a solution is made of, in the
         order of initialization. Each part has the slots ``PART_initializer`` and ``PART_crossover``. A part called
         ``order`` gets the generic permutation operators.
+    rule_slots
+        Up to 8 slots of the problem's own, each a `RuleSlot`.
     choices
         The problem's options, each with its values; the first is the default.
     sets
@@ -121,6 +143,7 @@ class Problem(ABC):
     maximise: tuple[str, ...] = ()
     variables: Mapping[str, Variable] = {}
     parts: ClassVar[tuple[str, ...]] = ("solution",)
+    rule_slots: ClassVar[tuple[RuleSlot, ...]] = ()
     choices: ClassVar[Mapping[str, tuple[str, ...]]] = {}
     sets: ClassVar[tuple[str, ...]] = ("default",)
     suffixes: ClassVar[tuple[str, ...]] = (".json",)
@@ -187,6 +210,10 @@ class Problem(ABC):
         import numpy as np
 
         return self.generate(np.random.default_rng(0), self.sets[0], 0)
+
+    def component_template(self, slot: str) -> str | None:
+        """Return what `aad new component` writes for a slot, with $name for its name; None leaves that to aad."""
+        return None
 
     def set_size(self, set_name: str) -> int:
         """Return how many instances a set has, unless the user asks for another number."""

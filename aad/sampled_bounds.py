@@ -56,11 +56,12 @@ def _descend(search: Search, rng: Generator, prices: Array, length: int, best: A
 def samplers(catalog: Catalog) -> list[Component]:
     """Return the default decoder, with standard operators if there are any: a user's would move the yardstick."""
     alone = catalog.without_plugins()
-    kinds = ("decoder", "initializer", "move")
+    decoding = ("decoder", *(each.name for each in catalog.problem.rule_slots))
+    kinds = (*decoding, "initializer", "move")
     defaults = [e for s in alone.selectors.values() if s.kind in kinds for e in s.picks[s.domain.default]]
     if not variables_of(catalog.problem):
-        return [entry for entry in defaults if not entry.uses]
-    return [entry for entry in defaults if entry.slot_name == "decoder"] + [
+        return [entry for entry in defaults if entry.slot_name in decoding or not entry.uses]
+    return [entry for entry in defaults if entry.slot_name in decoding] + [
         entry
         for entry in standard_operators(variables_of(catalog.problem))
         if entry.slot.kind in kinds and not entry.memory

@@ -72,6 +72,8 @@ class _Machinery:
     delta_count: int
     wrong_delta: int
 
+    rule_rows: Array  # For each of the problem's rule slots: the row of the chosen rule, or -1.
+    rule_needs: Array  # And a bit for each number that it asks for.
     breeding: Array  # The draws that the differential crossovers of one child share.
     start_count: int
     starts_used: int

@@ -62,6 +62,7 @@ def _fill_gaps(search: Search, walker: Walker, accounts: Accounts, learning: flo
     "framework",
     uses=["initializer", "move"],
     when=has_variables,
+    replaceable=True,
     default=suits_annealing,
     hot=Real(0.01, 0.5, default=0.06, log=True, meaning="the share of worsening moves that is accepted at first"),
     cold=Real(1e-6, 0.01, default=3e-5, log=True, meaning="the share that is accepted in the end"),

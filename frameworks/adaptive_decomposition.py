@@ -73,6 +73,7 @@ def _push_ends(
     "framework",
     uses=["initializer", "aggregation", "move", "crossover"],
     when=has_several_objectives,
+    replaceable=True,
     default=suits_evolution,
     subproblems=Integer(10, 300, default=50, log=True, meaning="weight vectors, each with one solution"),
     neighbours=Integer(3, 30, default=10, meaning="the nearest subproblems that count as neighbours"),

@@ -111,6 +111,7 @@ def _evolve(
     "framework",
     uses=["initializer", "move", "crossover"],
     when=has_one_objective,
+    replaceable=True,
     default=suits_evolution,
     population=Integer(8, 300, default=30, log=True, meaning="the least size at which a population starts"),
     generations=Integer(100, 20_000, default=2000, log=True, meaning="the evaluations that each further member needs"),

@@ -144,6 +144,31 @@ def decode_as_the_paper_does(document, order, sizes, decoder):
     return [done[index][-1] for index in sorted(done)]
 
 
+def decode_by_rules(document, order, sizes, priority, machine_choice):
+    """Return each lot's end. Both rules get all their numbers as one dict."""
+    done, lots, own_order = dict.fromkeys(order), document["lots"], list(order)
+    for stage in range(len(document["machines"])):
+        free = _busy(document, stage)
+        usable = sorted(sorted(range(len(free)), key=free.__getitem__)[: len(order)])
+        urgency = {}
+        for index in order:
+            lot, ready = lots[index], _ready(document, index, stage, done[index])
+            work, *later = (lot["units"] * time for time in lot["unit_time"][stage:])
+            known = {"arrival": ready[0], "last_arrival": ready[-1], "work": work, "remaining_work": sum(later)}
+            known |= {"setup": lot["setup"][stage], "due": lot["due"], "position": own_order.index(index)}
+            urgency[index] = stage and priority(known | {"lot": index, "stage": stage})
+        for index in (order := sorted(order, key=urgency.get)):
+            ready, own, runs, fitness = _ready(document, index, stage, done[index]), sizes[index][stage], {}, {}
+            for number, machine in enumerate(usable):
+                runs[machine] = ends = run_lot(document, index, stage, own, free[machine], ready)
+                known = {"free": free[machine], "start": ends[0] - own[0] * lots[index]["unit_time"][stage]}
+                known |= {"finish": ends[-1], "setup": lots[index]["setup"][stage], "machine": number}
+                fitness[machine] = machine_choice(known | {"lot": index, "stage": stage}), free[machine]
+            machine = min(usable, key=fitness.get)
+            done[index], free[machine] = runs[machine], runs[machine][-1]
+    return [done[index][-1] for index in sorted(done)]
+
+
 def _splits(units, most, equal):
     for count in range(1, min(units, most) + 1):
         for cuts in itertools.combinations(range(1, units), count - 1):

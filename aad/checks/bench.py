@@ -57,6 +57,9 @@ def company_of(catalog: Catalog, entry: Component) -> list[Component]:
     if entry.slot.kind == "delta":
         moves = (each for each in standard_operators(variables_of(catalog.problem)) if each.edit and not each.memory)
         company += [move for move in moves if entry.slot_name == f"{move.views[0].variable}_{move.edit}_delta"]
+    if entry.slot.is_rule:
+        company += [each for each in catalog.components if entry.slot_name in each.uses][:1]
+        kinds = [kind for kind in (*kinds, *company[-1].uses) if kind != company[-1].slot.kind]
     own = catalog.without_plugins().selectors
     for kind in kinds:
         has_own = any(selector.kind == kind for selector in own.values())
@@ -90,7 +93,7 @@ class Bench:
     def play(self) -> None:
         if np.asarray(self.problem.encoding(self.instance).blank).dtype.kind == "f":
             self._refuse_fractions()
-        getattr(self, f"_{self.entry.slot.kind}")()
+        getattr(self, f"_{self.entry.slot.family}")()
 
     @property
     def is_late(self) -> bool:
@@ -234,6 +237,8 @@ class Bench:
                     fault = "changes the solution, which then has other objectives; let it work on a copy"
                 _require(may_be_noisy(self.problem, self.entry), fault)
                 self.breaches.append(fault)
+
+    _rule = _decoder  # It is examined through the decoder that calls it.
 
     def _delta(self) -> None:
         for _ in self._turns():

@@ -1,4 +1,5 @@
 from .native import address_of as address_of, integers_at as integers_at, scan_eight as scan_eight
+from .rules import apply_rule as apply_rule, rule_needs as rule_needs
 from .walking import (
     Walker as Walker,
     has_delta as has_delta,

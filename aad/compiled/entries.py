@@ -77,6 +77,10 @@ def _offered(component: Component) -> dict[str, str]:
 def _steps(component: Component) -> list[str]:
     offered, kind = _offered(component), component.slot.kind
     call = f"function({', '.join(offered[name] for name in component.arguments)})"
+    if component.slot.is_rule:
+        last = len(component.slot.own_arguments)
+        loop = ["for at in range(c):", f"    table[{last} * b + at] = float({call})"]
+        return [f"table = reals_at(a, {last + 1} * b)", *loop, "return 0.0"]
     if component.edit:
         propose = [f"if b != {ONLY_MAKE} and not record(search, {call}):", "    return 0.0"]
         return [*propose, f"if b != {ONLY_PROPOSE}:", f"    make(search, {offered['values']})", "return 1.0"]
@@ -121,8 +125,8 @@ def _entry(component: Component, instance_type: Any) -> Entry:
     names["GENERATOR"] = numba.typeof(np.random.default_rng(0))
     names["INSTANCE"] = instance_type
     salt = describe_type(instance_type) if "instance" in component.arguments else ""
-    # A real variable may lie right on a bound of 0. Dividing by it then gives inf, as it would with numpy in Python.
-    divides = any(view.is_real for view in component.views)
+    # A real variable or a rule's number may well be 0. Dividing by it then gives inf, as with numpy in Python.
+    divides = component.slot.is_rule or any(view.is_real for view in component.views)
     try:
         source, salt = _source(component), salt + (component.edit or "")
         return Entry(_register(compile_source(source, component.function, _SIGNATURE, names, salt, divides)))

@@ -80,6 +80,7 @@ class Run:
         self.search = np.zeros(1, state.SEARCH).view(np.recarray)[0]
         self.on_checkpoint: Callable[[], None] | None = None
         self.on_milestone: Callable[[], None] | None = None
+        self._rule_slots = [each.name for each in problem.rule_slots]
         self._starts = np.array(starts, np.int32)
         self._most_calls = MAX_QUICK_CALLS if variables_of(problem) else MAX_CALLS_BETWEEN_CHECKPOINTS
         self._kept: list[Any] = [rng]
@@ -133,6 +134,7 @@ class Run:
         search.table, search.rows = self._keep(table), len(chosen)
         for slot in state.SINGLE_SLOTS:
             search[slot] = -1
+        search.rule_rows[:] = -1
         for row, (component, weight) in enumerate(chosen):
             entry, slot = entry_of(component, kind), component.slot.kind
             if entry.reason:
@@ -148,11 +150,17 @@ class Run:
                 search[f"{slot}_row"] = row - search[f"{slot}_count"]
                 search[f"{slot}_count"] += 1
                 search.move_weight += weight * (slot == "move")
+            elif component.slot.is_rule:
+                self._note_rule(component, row)
             elif slot != "delta":
                 search[slot] = row
             if slot == "decoder":
                 self._decoder, self.settles = (entry.address, parameters), component.settles
         self._note_move_facts([component for component, _ in chosen])
+
+    def _note_rule(self, rule: Component, row: int) -> None:
+        at, needs = self._rule_slots.index(rule.slot_name), [name in rule.arguments for name in rule.slot.own_arguments]
+        self.search.rule_rows[at], self.search.rule_needs[at] = row, sum(need << bit for bit, need in enumerate(needs))
 
     def _place_of(self, view: View, memory: int) -> tuple[int, int]:
         """Return a view's length, after its address or its distance in bytes from the start of a solution."""

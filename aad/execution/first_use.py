@@ -28,6 +28,7 @@ from aad.registry.origins import is_ours
 _ORDER = (
     "initializer",
     "decoder",
+    "rule",
     "delta",
     "inserter",
     "move",
@@ -57,7 +58,7 @@ def _users_own(catalog: Catalog, components: Iterable[Component]) -> list[Compon
     """Return the user's among these components and among those that their examination calls."""
     called = (other for entry in components if not is_ours(entry.function) for other in company_of(catalog, entry))
     theirs = [entry for entry in dict.fromkeys(called) if not is_ours(entry.function)]
-    return sorted(theirs, key=lambda entry: _ORDER.index(entry.slot.kind))
+    return sorted(theirs, key=lambda entry: _ORDER.index(entry.slot.family))
 
 
 def _refuse_invalid(entry: Component, findings: Sequence[Finding]) -> None:

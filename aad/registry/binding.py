@@ -9,7 +9,7 @@ from aad.errors import InputError, unknown
 from aad.problem import Problem, maximised_of, variables_of
 from aad.registry.components import Component, View, argument_fault
 from aad.registry.origins import is_ours
-from aad.registry.slots import EDITS, SLOTS
+from aad.registry.slots import EDITS, SLOTS, slot_for_rules
 from aad.registry.standard import STANDARD
 from aad.variables.kinds import Permutation, Variable
 
@@ -31,7 +31,8 @@ def slots_of(problem: Problem) -> list[str]:
     shared = [name for name in SLOTS if not name.startswith("order_")]
     own = [f"{part}_{kind}" for part in parts_of(problem) for kind in ("initializer", "crossover")]
     deltas = [f"{name}_{edit}_delta" for name, each in variables_of(problem).items() for edit in _edits_of(each)]
-    return shared + own + deltas
+    after = shared.index("decoder") + 1
+    return [*shared[:after], *(each.name for each in problem.rule_slots), *shared[after:], *own, *deltas]
 
 
 def part_of(entry: Component) -> str:
@@ -122,10 +123,11 @@ def _with_own_encoding(entry: Component, problem: Problem, slots: Sequence[str])
 def bind(problem: Problem, registered: Sequence[Component]) -> list[Component]:
     """Return the components that fit a problem. One of the user's takes the place of a standard one of its name."""
     slots, variables, fitting = slots_of(problem), variables_of(problem), []
+    rules = [slot_for_rules(each) for each in problem.rule_slots]
     for entry in registered:
         if entry.problem and entry.problem == problem.name and entry.slot_name not in slots:
             raise InputError(f"{entry.place}: {unknown('slot', entry.slot_name, slots)}")
-        if entry.problem in (None, problem.name):
+        if entry.problem in (None, problem.name) and (not entry.slot.is_rule or entry.slot in rules):
             bound = (_with_variables if variables else _with_own_encoding)(entry, problem, slots)
             fitting += bound if bound and (entry.when is None or entry.when(problem)) else []
     by_name = {(entry.slot_name, entry.name): entry for entry in (*standard_operators(variables), *fitting)}

@@ -3,7 +3,7 @@
 import inspect
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
@@ -11,7 +11,8 @@ from aad.errors import InputError, unknown
 from aad.problem import PROBLEMS, has_own_encoding
 from aad.registry.code import discards, returns_something
 from aad.registry.docstrings import Docstring, read_docstring
-from aad.registry.slots import EDITS, SLOTS, USABLE, Slot, slot_named
+from aad.registry.entry_points import installed, load_entry_point
+from aad.registry.slots import EDITS, SLOTS, USABLE, Slot, rule_slots, slot_named
 from aad.space.domains import Discrete, Domain, Numeric
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -58,6 +59,7 @@ class Component:
     views: tuple[View, ...] = ()
     prefix: str = ""
     settles: bool = False
+    replaceable: bool = False
 
     @cached_property
     def arguments(self) -> list[str]:
@@ -124,6 +126,7 @@ def component(
     uses: Sequence[str] = (),
     when: Callable[[Any], bool] | None = None,
     default: bool | Callable[[Any], bool] = False,
+    replaceable: bool = False,
     **parameters: Domain,
 ) -> Callable[[Function], Function]:
     """Register a function as a component. It is returned unchanged, and compiled when first used.
@@ -144,6 +147,9 @@ def component(
     default
         Whether a configuration that is silent on the slot gets this component. It may be a function of the problem,
         which then takes precedence where it is true.
+    replaceable
+        Whether another component of the same slot and name takes its place, where otherwise the two would clash. A
+        component that is new in a package needs this, as users may have chosen its name before.
     **parameters
         Its tunable parameters, which the function receives under the same names.
     """
@@ -154,10 +160,11 @@ def component(
         plain = getattr(function, "py_func", function)
         if not inspect.isfunction(plain):
             raise InputError(f"a component must be a function, not {function!r}")
-        if (known_slot := slot_named(slot)) is None:
+        if (known_slot := find_slot(slot, problem)) is None:
             raise InputError(f"{place_of(plain)}: {_unknown_slot(slot)}")
         used = (uses,) if isinstance(uses, str) else tuple(uses)
         entry = Component(slot, known_slot, name or plain.__name__, plain, parameters, problem, used, when, default)
+        entry = replace(entry, replaceable=replaceable)
         if fault := _fault(entry) or argument_fault(entry, _possible_variables(entry)):
             raise InputError(f"{entry.place}: {entry}: {fault}")
         _add(entry)
@@ -166,10 +173,17 @@ def component(
     return register
 
 
+def find_slot(name: str, problem: str | None) -> Slot | None:
+    """A script may write a rule before it loads the problem whose slot that fills."""
+    for point in () if slot_named(name, problem) else installed("problems").values():
+        load_entry_point(point)
+    return slot_named(name, problem)
+
+
 def _unknown_slot(name: str) -> str:
     if name.endswith("delta"):
         return f"unknown slot {name!r}; a delta's slot is VARIABLE_EDIT_delta, where EDIT is one of {', '.join(EDITS)}"
-    return unknown("slot", name, SLOTS)
+    return unknown("slot", name, [*SLOTS, *rule_slots()])
 
 
 def _possible_variables(entry: Component) -> list[str]:
@@ -184,8 +198,8 @@ def _fault(entry: Component) -> str | None:
     if not NAME.fullmatch(entry.name):
         return "a name is a letter followed by letters, digits and underscores"
     for used in entry.uses:
-        if used not in USABLE:
-            return f"uses: {unknown('slot', used, USABLE)}"
+        if used not in USABLE and not getattr(find_slot(used, entry.problem), "is_rule", False):
+            return f"uses: {unknown('slot', used, [*USABLE, *rule_slots()])}"
     offered = entry.slot.arguments
     for name, domain in entry.parameters.items():
         if not isinstance(domain, Numeric | Discrete):
@@ -222,7 +236,9 @@ def _add(entry: Component) -> None:
     for index, old in enumerate(REGISTRY):
         overlap = None in (old.problem, entry.problem) or old.problem == entry.problem
         if overlap and (old.slot_name, old.name) == (entry.slot_name, entry.name):
-            if not is_redefinition(old.function, entry.function):
+            if entry.replaceable and not old.replaceable:
+                return
+            if old.replaceable == entry.replaceable and not is_redefinition(old.function, entry.function):
                 raise InputError(f"{entry.place}: {entry} is already registered at {old.place}; choose another name")
             REGISTRY[index] = entry
             return

@@ -18,6 +18,7 @@ from aad.variables.kinds import Variable
 WHOLE_NUMBERS_ONLY = (
     "an encoding holds whole numbers only; for real ones, declare `variables` with an aad.RealVector in its place"
 )
+MAX_RULE_SLOTS = 8  # The length of an array in `Search`.
 _RESERVED = ("search", "instance", "rng", "objectives", "violation")
 _KINDS = "an aad.Permutation, Multiset, BitVector, IntegerVector or RealVector"
 
@@ -52,6 +53,8 @@ def class_fault(problem: Problem) -> str | None:
     for field in ("objectives", "parts", "sets", *(() if has_own_encoding(problem) else ("maximise", "suffixes"))):
         if isinstance(word := getattr(problem, field), str) and (len(word) > 1 or field == "maximise"):
             return f'has a word as `{field}`, which must be a tuple, with its comma: ("{word}",)'
+    if len(problem.rule_slots) > MAX_RULE_SLOTS:
+        return f"has more than {MAX_RULE_SLOTS} `rule_slots`"
     if has_own_encoding(problem):
         mixes = isinstance(problem.variables, Mapping) and any(map(_is_variable, problem.variables.values()))
         return "has both `variables` and an encoding(); remove one of them" if mixes else None

@@ -29,6 +29,7 @@ _ORDER = (
     "framework",
     "initializer",
     "decoder",
+    "rule",
     "delta",
     "aggregation",
     "move",
@@ -83,7 +84,10 @@ def _sentences(catalog: Catalog, weights: Mapping[Component, int]) -> list[str]:
     ]:
         sentences.append(f"The problem has the options {_listed(options)}.")
     for kind in _ORDER[1:]:
-        if entries := [entry for entry in weights if entry.slot.kind == kind]:
+        entries = [entry for entry in weights if entry.slot.family == kind]
+        if kind == "rule":
+            sentences += [f"The rule `{entry.name}` {entry.slot.purpose}." for entry in entries]
+        elif entries:
             named = _listed([_with_part(entry) for entry in entries])
             sentences.append(_moves(weights) if kind == "move" else _SENTENCES[kind].format(named))
     return [*sentences, f"Each evaluated solution is offered to an archive, which keeps {kept} and is the result."]
@@ -107,8 +111,9 @@ def _filled(entry: Component, steps: Sequence[str], known: Mapping[str, Any]) ->
 
 
 def _pseudocode(entries: Sequence[Component], configuration: Mapping[str, Any], several_objectives: bool) -> list[str]:
-    shared = {**{kind: _in_slots(entries, kind) for kind in _ORDER}, "several_objectives": several_objectives}
-    shared["one_objective"] = not several_objectives
+    kinds = [*_ORDER, *(entry.slot.kind for entry in entries)]
+    shared: dict[str, Any] = {kind: _in_slots(entries, kind) for kind in kinds}
+    shared |= {"several_objectives": several_objectives, "one_objective": not several_objectives}
     lines: list[str] = []
     for entry in entries:
         steps = entry.docstring.pseudocode
@@ -128,7 +133,7 @@ def _source(entry: Component) -> str:
 
 def describe(catalog: Catalog, configuration: Mapping[str, Any]) -> Description:
     """Return the `sentences`, the lines of `pseudocode` and the `components`. Backticks mark names."""
-    weights = dict(sorted(catalog.chosen(configuration), key=lambda pick: _ORDER.index(pick[0].slot.kind)))
+    weights = dict(sorted(catalog.chosen(configuration), key=lambda pick: _ORDER.index(pick[0].slot.family)))
     components = [
         {
             "slot": entry.slot_name.replace("_", " "),

@@ -174,7 +174,7 @@ def _check_stray(entry: Component, problem: Problem) -> None:
     if entry.problem is not None:
         if entry.problem not in known:
             raise InputError(f"{entry.place}: {entry}: {unknown('problem', entry.problem, sorted(known))}")
-    elif entry.slot_name not in (*slots_of(problem), *SLOTS):
+    elif entry.slot_name not in (*slots_of(problem), *SLOTS) and not entry.slot.is_rule:
         elsewhere = (part for name in sorted(known) for part in _parts_in(_problem_class(name)))
         if part_of(entry) not in elsewhere:
             raise InputError(f"{entry.place}: {unknown('slot', entry.slot_name, slots_of(problem))}")

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from aad.problem import PROBLEMS, RuleSlot
+
 # Each argument is built from the addresses a, b and c that every compiled entry receives.
 _COMMON = {"search": "search", "instance": "load(search.instance, INSTANCE)", "rng": "load(search.rng, GENERATOR)"}
 _WHOLE = {"solution": "integers_at(a, search.solution_size)", "order": "integers_at(a, search.placed)"}
@@ -27,6 +29,12 @@ class Slot:
     own_arguments: Mapping[str, str]
     needs: tuple[tuple[str, ...], ...]
     returns_number: bool = False
+    is_rule: bool = False
+
+    @property
+    def family(self) -> str:
+        """The kind, under which all the rule slots that problems add count as one."""
+        return "rule" if self.is_rule else self.kind
 
     @property
     def arguments(self) -> dict[str, str]:
@@ -104,7 +112,22 @@ DELTA_SLOTS = {
 USABLE = ("initializer", "decoder", "aggregation", "crossover", "move", "improver", "perturbation", "inserter")
 
 
-def slot_named(name: str) -> Slot | None:
+def slot_for_rules(declared: RuleSlot) -> Slot:
+    """A rule's entry goes through the candidates `at` of a table, whose rows are b entries long."""
+    arguments = {name: f"table[{row} * b + at]" for row, name in enumerate((*declared.numbers, *declared.indices))}
+    arguments |= {name: f"int({arguments[name]})" for name in declared.indices}
+    return Slot(declared.name, declared.purpose, arguments, (), is_rule=True)
+
+
+def rule_slots(problem: str | None = None) -> dict[str, Slot]:
+    """Return the rule slots of all the problems that are loaded. Those of this one take precedence."""
+    kinds = sorted(PROBLEMS.values(), key=lambda kind: kind.name == problem)
+    return {each.name: slot_for_rules(each) for kind in kinds for each in kind.rule_slots}
+
+
+def slot_named(name: str, problem: str | None = None) -> Slot | None:
+    if name in (rules := rule_slots(problem)):
+        return rules[name]
     part, _, kind = name.rpartition("_")
     if kind == "delta":
         variable, _, edit = part.rpartition("_")

@@ -1,8 +1,14 @@
 """The hybrid flow shop with variable sublots (HFSP-VS). Importing it registers the problem and its components."""
 
-from . import decoders, initializers, search, variation  # noqa: F401
+from . import decoders, initializers, rule_decoder, rules, search, variation  # noqa: F401
+from .dispatch import dispatch_lot, follows_pins, replay_pinned, write_objectives
 from .problem import HybridFlowShop
 from .shop import Shop
 from .splits import add_cut, most_sublots, read_splits, remove_cut, write_splits
+from .timing.forward import Timing, arrivals, earliest_setup, open_stage, try_operation
 
-__all__ = ["HybridFlowShop", "Shop", "add_cut", "most_sublots", "read_splits", "remove_cut", "write_splits"]
+__all__ = [
+    "HybridFlowShop", "Shop", "Timing", "add_cut", "arrivals", "dispatch_lot", "earliest_setup", "follows_pins",
+    "most_sublots", "open_stage", "read_splits", "remove_cut", "replay_pinned", "try_operation", "write_objectives",
+    "write_splits",
+]  # fmt: skip

@@ -8,6 +8,7 @@ from aad import Array
 
 from .bounds import least_tails, lower_bound, stage_bounds
 from .layout import dimensions_of, solution_size
+from .ranking import room_to_rank
 from .shop import OBJECTIVES, Shop
 
 MAKESPAN, FLOW_TIME, TARDINESS = range(3)
@@ -15,6 +16,7 @@ RELEASES, BUSY_MACHINES, ATTACHED_SETUPS = 1, 2, 4  # The bits of `Data.features
 LAST_LOT, DIRECTION = range(2)  # The fields of `Data.path_end`.
 KEY_PADDING = 4
 FEW_MACHINES = 3
+RULE_ROWS = 10  # The most numbers that a rule can ask for, and its value.
 
 
 class Terms(NamedTuple):
@@ -78,6 +80,13 @@ class Data(NamedTuple):
     waiting: Array  # [machine]: its first lot that the sweep has not passed, or -1.
     queue: Array  # The lots that the sweep is exchanging.
 
+    # For dispatch rules.
+    remaining_work: Array  # The processing at all later stages, without setups.
+    mean_work: float  # The processing of an average operation, and at least 1.
+    rule_table: Array  # [number, candidate]
+    positions: Array  # [lot]: its place in the solution's order.
+    ranking: Array  # Room for `rank`.
+
 
 def usable_machines(shop: Shop) -> list[list[int]]:
     """With more machines than lots, only those that are free first can matter."""
@@ -89,6 +98,7 @@ def data_of(shop: Shop, objective: str) -> Data:
     busy = np.zeros((stages, max(map(len, usable))), np.int64)
     for stage, machines in enumerate(usable):
         busy[stage, : len(machines)] = [shop.busy_until[stage][machine] for machine in machines]
+    processing = shop.work - shop.setup
 
     def whole(values: Array | list[int]) -> Array:
         return np.array(values, np.int64, order="C")
@@ -129,4 +139,9 @@ def data_of(shop: Shop, objective: str) -> Data:
         soft_lots=np.zeros(5 * lots),
         waiting=np.zeros(busy.shape[1], np.int64),
         queue=np.zeros(6, np.int64),
+        remaining_work=whole(processing.sum(axis=0) - processing.cumsum(axis=0)),
+        mean_work=max(float(processing.mean()), 1.0),
+        rule_table=np.zeros((RULE_ROWS, lots)),
+        positions=np.zeros(lots, np.int64),
+        ranking=room_to_rank(lots),
     )

@@ -2,11 +2,10 @@
 
 from collections.abc import Callable
 
-from aad import Array, Problem, Search, component, kernel
+from aad import Array, Problem, Search, component
 
 from .data import Data
-from .dispatch import BY_ARRIVAL, BY_FIRST_SUBLOT, BY_LAST_SUBLOT, backward, forward, replay_pinned
-from .layout import is_pinned
+from .dispatch import BY_ARRIVAL, BY_FIRST_SUBLOT, BY_LAST_SUBLOT, backward, follows_pins, forward, replay_pinned
 from .timing.mirrored import mirror_serves
 
 
@@ -15,14 +14,9 @@ def for_makespan(problem: Problem) -> bool:
     return problem.objectives[0] == "makespan"
 
 
-@kernel
-def _follows_pins(data: Data, solution: Array, order: Array) -> bool:
-    return len(order) == data.lots and is_pinned(data, solution)
-
-
 def _forward_decoder(rule: int, finish_first: bool, summary: str) -> Callable[..., float]:
     def decode(search: Search, instance: Data, solution: Array, order: Array, objectives: Array) -> float:
-        if _follows_pins(instance, solution, order):
+        if follows_pins(instance, solution, order):
             return replay_pinned(search, instance, solution, objectives)
         return forward(search, instance, solution, len(order), objectives, rule, finish_first)
 
@@ -48,7 +42,7 @@ component("decoder", "arrival", problem="hfsp_vs")(
 @component("decoder", problem="hfsp_vs", when=for_makespan)
 def mirrored(search: Search, instance: Data, solution: Array, order: Array, objectives: Array) -> float:
     """Backwards from the last stage, which takes the solution's order."""
-    if _follows_pins(instance, solution, order):
+    if follows_pins(instance, solution, order):
         return replay_pinned(search, instance, solution, objectives)
     return backward(search, instance, solution, len(order), objectives)
 
@@ -59,7 +53,7 @@ def from_bottleneck(search: Search, instance: Data, solution: Array, order: Arra
 
     Lots are taken by when their setup could usefully start, and each gets the machine that is free first.
     """
-    if _follows_pins(instance, solution, order):
+    if follows_pins(instance, solution, order):
         return replay_pinned(search, instance, solution, objectives)
     if instance.late_bottleneck and mirror_serves(instance):
         return backward(search, instance, solution, len(order), objectives)

@@ -5,7 +5,7 @@ import numpy as np
 from aad import Array, Search, hopeless, kernel, large_kernel, raw
 
 from .data import DIRECTION, FEW_MACHINES, KEY_PADDING, LAST_LOT, MAKESPAN, Data
-from .layout import count_sublots, cut_range, lot_of, machine_of, make_pin, pin_at
+from .layout import count_sublots, cut_range, is_pinned, lot_of, machine_of, make_pin, pin_at
 from .schedule import cost_of_lot
 from .timing.forward import earliest_setup, end_of, last_end, open_stage, run_operation, try_operation
 from .timing.mirrored import mirror_serves, open_stage_backwards, run_backwards, tail_upstream
@@ -32,14 +32,14 @@ def _file_key(keys: Array, position: int, time: int) -> None:
 
 
 @kernel
-def _hide_absent_machines(data: Data, stage: int) -> None:
-    """`_free_first` compares the first few machines without a loop, whether the stage has them or not."""
+def hide_absent_machines(data: Data, stage: int) -> None:
+    """`first_free` compares the first few machines without a loop, whether the stage has them or not."""
     for machine in range(data.machines[stage], FEW_MACHINES):
         data.free[machine] = _NEVER_FREE
 
 
 @kernel
-def _free_first(free: Array, machines: int) -> int:
+def first_free(free: Array, machines: int) -> int:
     least = min(min(free[0] << _INDEX_BITS, (free[1] << _INDEX_BITS) + 1), (free[2] << _INDEX_BITS) + 2)
     machine = FEW_MACHINES
     while machine < machines:
@@ -83,7 +83,7 @@ def _cannot_win(search: Search, objectives: Array, bound: int) -> bool:
 
 
 @kernel
-def _cannot_start(search: Search, data: Data, solution: Array, objectives: Array) -> bool:
+def cannot_start(search: Search, data: Data, solution: Array, objectives: Array) -> bool:
     objectives[0], objectives[1] = -1, count_sublots(data, solution)
     return _cannot_win(search, objectives, data.bound)
 
@@ -93,9 +93,9 @@ def forward(
     search: Search, data: Data, solution: Array, placed: int, objectives: Array, rule: int, finish_first: bool
 ) -> float:
     """Decode the first `placed` lots, write the objectives and `data.plan`, and return the guide."""
-    if _cannot_start(search, data, solution, objectives):
+    if cannot_start(search, data, solution, objectives):
         return np.inf
-    keys, free, latest, mean = raw(data.keys), raw(data.free), 0, 0.0
+    keys, free = raw(data.keys), raw(data.free)
     for stage in range(data.stages):
         plan, machines, is_last = raw(data.plan[stage]), data.machines[stage], stage == data.stages - 1
         if rule != AS_PLANNED:
@@ -103,10 +103,10 @@ def forward(
             for position in range(placed):
                 plan[position] = upstream[keys[position + KEY_PADDING] & _INDEX_MASK] if stage else order[position]
         open_stage(data, stage)
-        _hide_absent_machines(data, stage)
+        hide_absent_machines(data, stage)
         for position in range(placed):
             lot = lot_of(plan[position])
-            machine = machine_of(plan[position]) if rule == AS_PLANNED else _free_first(free, machines)
+            machine = machine_of(plan[position]) if rule == AS_PLANNED else first_free(free, machines)
             if finish_first:  # None ends it sooner than the one that is free first; of those as good, take the last.
                 needed_from = try_operation(data, solution, lot, stage, machine).needed_from
                 machine = _free_last_by(free, machines, machine, needed_from)
@@ -120,19 +120,26 @@ def forward(
             elif rule == BY_ARRIVAL:
                 key = earliest_setup(data, solution, lot, stage + 1)
             _file_key(keys, position, key)
-        latest, mean = _close_stage(data, stage, 1)
-        if data.objective == MAKESPAN and not is_last:  # noqa: SIM102  # the second test has an effect
-            if _cannot_win(search, objectives, latest + data.least_tail[stage]):
-                return np.inf
-    if data.objective == MAKESPAN:
-        objectives[0] = latest
-        return mean
-    return _sum_over_lots(data, solution, placed, objectives)
+        if cannot_go_on(search, data, stage, objectives):
+            return np.inf
+    return write_objectives(data, solution, placed, objectives)
 
 
 @kernel
-def _sum_over_lots(data: Data, solution: Array, placed: int, objectives: Array) -> float:
-    """Write flow time or tardiness. The guide is the mean finish."""
+def cannot_go_on(search: Search, data: Data, stage: int, objectives: Array) -> bool:
+    """Tell, after a stage, whether the makespan is already too long for the candidate to be of any use."""
+    if data.objective != MAKESPAN or stage == data.stages - 1:
+        return False
+    return _cannot_win(search, objectives, _close_stage(data, stage, 1)[0] + data.least_tail[stage])
+
+
+@kernel
+def write_objectives(data: Data, solution: Array, placed: int, objectives: Array) -> float:
+    """Write the objectives, once the first `placed` lots of the order have run at the last stage. Return the guide."""
+    latest, mean = _close_stage(data, data.stages - 1, 1)
+    objectives[0], objectives[1] = latest, count_sublots(data, solution)
+    if data.objective == MAKESPAN:
+        return mean
     total, finishes = 0, 0
     for position in range(placed):
         lot = solution[position]
@@ -142,6 +149,13 @@ def _sum_over_lots(data: Data, solution: Array, placed: int, objectives: Array) 
     return finishes / placed
 
 
+@kernel
+def dispatch_lot(data: Data, solution: Array, stage: int, position: int, lot: int, machine: int) -> int:
+    """Run a lot next on a machine, as number `position` of its stage in the plan. Return when it ends there."""
+    data.plan[stage, position] = make_pin(lot, machine)
+    return run_operation(data, solution, lot, stage, machine)
+
+
 @large_kernel
 def replay(search: Search, data: Data, solution: Array, placed: int, objectives: Array) -> float:
     """Time the plan in `data.plan`, with everything as early as it can be."""
@@ -149,7 +163,14 @@ def replay(search: Search, data: Data, solution: Array, placed: int, objectives:
 
 
 @kernel
+def follows_pins(data: Data, solution: Array, order: Array) -> bool:
+    """Tell whether a solution carries a whole plan from an improver, which a decoder should follow."""
+    return len(order) == data.lots and is_pinned(data, solution)
+
+
+@kernel
 def replay_pinned(search: Search, data: Data, solution: Array, objectives: Array) -> float:
+    """Decode a solution by the plan that it carries, and return the guide."""
     for stage in range(data.stages):
         plan = raw(data.plan[stage])
         for position in range(data.lots):
@@ -163,7 +184,7 @@ def backward(search: Search, data: Data, solution: Array, placed: int, objective
 
     Where the mirror does not serve the shop, its plan is timed again forwards.
     """
-    if _cannot_start(search, data, solution, objectives):
+    if cannot_start(search, data, solution, objectives):
         return np.inf
     order, keys, free = raw(solution), raw(data.keys), raw(data.free)
     makespan, mean, last = 0, 0.0, placed - 1
@@ -174,9 +195,9 @@ def backward(search: Search, data: Data, solution: Array, placed: int, objective
             source = last - (keys[turn + KEY_PADDING] & _INDEX_MASK)
             plan[last - turn] = order[last - turn] if stage == later else downstream[source]
         open_stage_backwards(data, stage)
-        _hide_absent_machines(data, stage)
+        hide_absent_machines(data, stage)
         for turn in range(placed):
-            lot, machine = lot_of(plan[last - turn]), _free_first(free, machines)
+            lot, machine = lot_of(plan[last - turn]), first_free(free, machines)
             run_backwards(data, solution, lot, stage, machine)
             plan[last - turn] = make_pin(lot, machine)
             if stage > 0:

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from aad import Array, Bounds, Encoding, Generator, InputError, Problem
+from aad import Array, Bounds, Encoding, Generator, InputError, Problem, RuleSlot
 
 from . import presets
 from .bounds import lower_bound, stage_bounds
@@ -27,6 +27,20 @@ class HybridFlowShop(Problem):
 
     name = "hfsp_vs"
     parts = ("split", "order")
+    rule_slots = (
+        RuleSlot(
+            "priority",
+            "orders the lots at each stage after the first",
+            ("arrival", "last_arrival", "work", "remaining_work", "setup", "due"),
+            ("position", "lot", "stage"),
+        ),
+        RuleSlot(
+            "machine_choice",
+            "chooses a lot's machine",
+            ("free", "start", "finish", "setup"),
+            ("machine", "lot", "stage"),
+        ),
+    )
     choices: ClassVar[Mapping[str, tuple[str, ...]]] = {
         "objective": OBJECTIVES,
         "sublots": (AS_IN_FILE, *SUBLOT_MODES),
@@ -68,6 +82,10 @@ class HybridFlowShop(Problem):
 
     def template(self) -> Shop:
         return self.read(Path(__file__).with_name("template.json"))
+
+    def component_template(self, slot: str) -> str | None:
+        path = Path(__file__).with_name("templates") / f"{slot}.template"
+        return path.read_text(encoding="utf-8") if path.exists() else None
 
     def set_size(self, set_name: str) -> int:
         return SETS[set_name][1]

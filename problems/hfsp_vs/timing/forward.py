@@ -25,8 +25,10 @@ _TERMS = len(Terms._fields)
 
 
 class Timing(NamedTuple):
+    """When a lot ends at a stage. It would end no later on a machine that became free only at `needed_from`."""
+
     end: int
-    needed_from: int  # The lot would end no later on a machine that became free only then.
+    needed_from: int
 
 
 @kernel
@@ -38,6 +40,7 @@ def terms_of(data: Data, lot: int, stage: int) -> Terms:
 
 @kernel
 def open_stage(data: Data, stage: int) -> None:
+    """Begin a stage: `data.free` then says from when each of its machines is free."""
     for machine in range(data.machines[stage]):
         data.free[machine], data.last_lot[machine] = data.busy_until[stage, machine], -1
 
@@ -116,12 +119,24 @@ def start_of(data: Data, lot: int, stage: int, index: int, units: int) -> int:
 
 
 @kernel
+def arrivals(data: Data, solution: Array, lot: int, stage: int) -> tuple[int, int]:
+    """Return when a lot's first and last units reach a stage. The stage before must be the last at which it ran."""
+    lag = terms_of(data, lot, stage).lag
+    if stage == 0:
+        return lag, lag
+    first, stop = cut_range(data, solution, lot, stage - 1)
+    return end_of(data, first) + lag, end_of(data, stop - 1) + lag
+
+
+@kernel
 def earliest_setup(data: Data, solution: Array, lot: int, stage: int) -> int:
     """Return from when a lot's setup at a stage is of use: begun any sooner, it would wait for the lot's units.
 
     The lot must have run at the stage before.
     """
     cuts, terms = raw(solution), terms_of(data, lot, stage)
+    if stage == 0:
+        return terms.lag + terms.hold - terms.setup
     feeder, needed = cut_range(data, solution, lot, stage - 1)[0], cuts[cut_range(data, solution, lot, stage)[0]]
     while cuts[feeder] < needed:
         feeder += 1
