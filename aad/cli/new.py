@@ -1,8 +1,7 @@
 """`aad new`: a plugin to start from."""
 
 import keyword
-import string
-from importlib.resources import files
+import shlex
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -15,12 +14,15 @@ from aad.files.writing import require_new, write_text
 def new(
     kind: Annotated[Literal["component", "problem"], Argument(metavar="component|problem")],
     name: Annotated[str, Argument(metavar="NAME", help="Letters, digits and underscores.")],
-    slot: Annotated[Literal["move", "order_crossover", "framework"], Option(help="For a component.")] = "move",
+    slot: Annotated[str, Option(metavar="NAME", help="For a component: any slot of `aad components`.")] = "move",
+    problem: Annotated[str, Option("--problem", metavar="PROBLEM", help="For a component: whose slot.")] = "hfsp_vs",
     out: Annotated[Path | None, Option(metavar="FILE", help="[default: NAME.py]")] = None,
 ) -> None:
     """Write a small working plugin to start from."""
     from aad.registry.components import NAME
     from aad.registry.entry_points import installed
+    from aad.registry.plugins import load_problem
+    from aad.registry.scaffolding import component_source, filled
 
     name = name.removesuffix(".py")
     if not NAME.fullmatch(name) or keyword.iskeyword(name) or name in ("aad", "np"):
@@ -29,7 +31,10 @@ def new(
         raise InputError(f"a problem called {name!r} is installed already; choose another name")
     path = out or Path(f"{name}.py")
     require_new(path)
-    source = files("aad.templates").joinpath(f"{slot if kind == 'component' else kind}.template").read_text("utf-8")
-    write_text(path, string.Template(source).substitute(name=name, file=path.name))
-    subject = f"hfsp_vs --plugin {path}" if kind == "component" else path
-    print(f"Wrote {path}. Next: aad check {subject}, then aad tune {subject}")
+    if kind == "problem":
+        subject, source, works = str(path), filled(kind, name=name, file=path.name), True
+    else:
+        subject, names = shlex.join([problem, "--plugin", str(path)]), {"name": name, "file": path.name}
+        source, works = component_source(load_problem(problem), slot, problem=Path(problem).name, **names)
+    write_text(path, source)
+    print(f"Wrote {path}. Next: {'' if works else 'fill it in, then '}aad check {subject}, then aad tune {subject}")

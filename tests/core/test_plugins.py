@@ -145,9 +145,8 @@ def test_a_faulty_plugin_gets_one_message_with_its_line(tmp_path, body, message)
     assert message in said and "mine.py" in said and said.count("\n") == 1
 
 
-@pytest.mark.parametrize("slot", ["move", "order_crossover", "framework"])
-def test_a_new_component_passes_check_and_is_never_overwritten(tmp_path, slot):
-    aad_command("new", "component", "fresh", "--slot", slot, cwd=tmp_path)
+def test_a_new_component_serves_another_problem_too_and_is_never_overwritten(tmp_path):
+    aad_command("new", "component", "fresh", cwd=tmp_path)
     assert "warning" not in aad_command("check", "pfsp", "--plugin", "fresh.py", "--only", "fresh", cwd=tmp_path).stderr
     assert "exists already" in refusal("new", "component", "fresh", cwd=tmp_path)
 
@@ -186,3 +185,13 @@ def test_taillards_files_are_read_by_their_lines(tmp_path):
     ):
         with pytest.raises(aad.InputError, match=message):
             problem.read(write(tmp_path / "a.fsp", bad))
+
+
+def test_a_users_component_keeps_a_name_that_a_newer_built_in_one_has_too(tmp_path):
+    mine = plugin(tmp_path, '@aad.component("decoder", problem="hfsp_vs")\ndef rules(order, objectives):\n    "Mine."')
+    (line,) = (
+        each
+        for each in aad_command("components", "hfsp_vs", "--plugin", mine).stdout.splitlines()
+        if " rules " in each and each.startswith("decoder")
+    )
+    assert "Mine." in line

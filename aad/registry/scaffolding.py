@@ -1,0 +1,47 @@
+"""The source of a first component for any slot of a problem."""
+
+import string
+from importlib.resources import files
+
+from aad.errors import InputError, unknown
+from aad.problem import Problem, variables_of
+from aad.registry.binding import parts_of, slots_of
+from aad.registry.slots import slot_named
+from aad.variables.kinds import Multiset, Permutation
+
+FOR_ANY_PROBLEM = ("framework", "aggregation", "improver", "perturbation", "inserter")
+
+
+def filled(stem: str, **names: str) -> str:
+    source = files("aad.templates").joinpath(f"{stem}.template").read_text("utf-8")
+    return string.Template(source).substitute(names)
+
+
+def _family(problem: Problem, part: str) -> str | None:
+    if variable := variables_of(problem).get(part):
+        return "order" if isinstance(variable, Permutation | Multiset) else "vector"
+    return "order" if part == "order" else None
+
+
+def component_source(problem: Problem, slot_name: str, /, **names: str) -> tuple[str, bool]:
+    """Return the source, and whether it works as it is. Only its author can write a problem's decoder or delta."""
+    slot, variables, parts = slot_named(slot_name, problem.name), variables_of(problem), parts_of(problem)
+    if slot is None or slot_name not in slots_of(problem):
+        raise InputError(f"--slot: for {problem.name}, {unknown('slot', slot_name, slots_of(problem))}")
+    if own := problem.component_template(slot_name):
+        return string.Template(own).safe_substitute(names), True
+    if slot_name in FOR_ANY_PROBLEM:
+        return filled(slot_name, **names), True
+    part = ("order" if "order" in parts else parts[0]) if slot_name == "move" else slot_name.rpartition("_")[0]
+    if slot.kind in ("move", "initializer", "crossover") and (family := _family(problem, part)):
+        scope = f'problem="{problem.name}", ' if variables else ""
+        return filled(f"{family}_{slot.kind}", slot=slot_name, variable=part, scope=scope, **names), True
+    is_whole = slot.offers_variables and slot.kind != "crossover"
+    whole = [*variables] or ["solution", *["order"] * ("order" in parts)]
+    arguments = [
+        "instance",
+        *whole * is_whole,
+        *(each for each in slot.own_arguments if each not in ("solution", "order")),
+    ]
+    blanks = {"slot": slot_name, "problem_name": problem.name, "arguments": ", ".join(arguments)}
+    return filled("blank", purpose=slot.purpose, **blanks, **names), False
