@@ -110,7 +110,7 @@ def no_feasible_solution(evaluations: int, violation: float) -> str:
 
 def _milestone(run: Run) -> Milestone:
     front = run.front()[: 0 if run.violation else None] * run.signs + 0.0
-    return Milestone(int(run.search["evaluations"]), run.seconds, front, run.violation)
+    return Milestone(run.evaluations, run.seconds, front, run.violation)
 
 
 def _record_history(run: Run) -> list[Milestone]:
@@ -131,7 +131,7 @@ def _stopping_on_interrupt(run: Run) -> Iterator[list[int]]:
 
     def stop(number: int, _: Any) -> None:
         received.append(number)
-        run.search.stopped = 1
+        run.halt()
 
     if threading.current_thread() is not threading.main_thread() or signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
         yield received

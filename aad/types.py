@@ -78,6 +78,18 @@ class _Machinery:
     start_count: int
     starts_used: int
 
+    # Hybrids. While a phase runs, `evaluations`, `max_evaluations` and `time_share` are those of the phase.
+    earlier_evaluations: int
+    clock: float  # The share of the whole time that is used.
+    phase_start: float
+    phase_length: float
+    halted: int  # The whole search must end, and not only the phase.
+    archive_draws: int
+    improving_rate: float
+    improving_temperature: float
+    plain_crossover_row: int
+    plain_crossover_count: int
+
     # Addresses of memory that the `Run` owns.
     instance: int
     rng: int

@@ -23,7 +23,12 @@ MUTANTS = [
         "core",
     ),
     ("aad/compiled/budget.py", "evaluations >= search.max_evaluations", "evaluations > search.max_evaluations", "core"),
-    ("aad/compiled/run.py", "if share >= 1:", "if share >= 2:", "core"),
+    (
+        "aad/compiled/run.py",
+        "(now - self._started) / self._seconds",
+        "(now - self._started) / self._seconds / 2",
+        "core",
+    ),
     (
         "aad/compiled/calls.py",
         "return total > search.bar and is_covered(search, objectives)",

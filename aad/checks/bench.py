@@ -51,6 +51,11 @@ def _require_none(fault: str | None, verb: str) -> None:
     _require(fault is None, f"{verb} {fault}")
 
 
+def _nested_defaults(catalog: Catalog, entry: Component) -> dict[str, str]:
+    selectors = catalog.without_plugins().selectors if entry.nests else {}
+    return {name: selectors[name].domain.default for name in map(entry.parameter_name, entry.nests)}
+
+
 def company_of(catalog: Catalog, entry: Component) -> list[Component]:
     """Return the component, with the problem's own defaults in the slots that it and the checks need."""
     company, kinds = [entry], ["decoder", "initializer", *entry.uses]
@@ -61,6 +66,9 @@ def company_of(catalog: Catalog, entry: Component) -> list[Component]:
         company += [each for each in catalog.components if entry.slot_name in each.uses][:1]
         kinds = [kind for kind in (*kinds, *company[-1].uses) if kind != company[-1].slot.kind]
     own = catalog.without_plugins().selectors
+    for name, value in _nested_defaults(catalog, entry).items():
+        company += [each for each in own[name].picks[value] if each not in company]
+        kinds += company[-1].uses
     for kind in kinds:
         has_own = any(selector.kind == kind for selector in own.values())
         for selector in (own if has_own else catalog.selectors).values():
@@ -82,6 +90,7 @@ class Bench:
         shares = itertools.repeat(round - 1) if round < 3 else iter(self.rng.random, None)
         self.values = {name: d.from_unit(next(shares)) if round else d.default for name, d in entry.parameters.items()}
         configuration = {entry.parameter_name(name): value for name, value in self.values.items()}
+        configuration |= _nested_defaults(catalog, entry)
         self.run = Run(self.problem, instance, [(each, 1) for each in self.company], configuration, self.rng)
         self.search, self.inspector = self.run.search, Inspector(self.problem, instance, self.run)
         self.search.temperature, self.search.prices[:] = 0.02 * self.search.step[0], 1.0

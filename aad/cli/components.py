@@ -23,7 +23,11 @@ def components(
             entry.name,
             entry.docstring.summary,
             "\n".join(
-                f"{n}: {d.describe()}" + (f"; {d.meaning}" if d.meaning else "") for n, d in entry.parameters.items()
+                [f"{name}: {nest.meaning}" for name, nest in entry.nests.items()]
+                + [
+                    f"{n}: {d.describe()}" + (f"; {d.meaning}" if d.meaning else "")
+                    for n, d in entry.parameters.items()
+                ]
             ),
         ]
         for entry in catalog.components

@@ -111,7 +111,7 @@ def drop(search: Search, index: int) -> None:
 
 @kernel
 def note_change(search: Search) -> None:
-    if search.evaluations >= search.next_milestone:
+    if search.earlier_evaluations + search.evaluations >= search.next_milestone:
         call_python(search.python, MILESTONE, 0, 0, 0, 0)
 
 

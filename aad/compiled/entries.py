@@ -71,6 +71,8 @@ def _offered(component: Component) -> dict[str, str]:
         variable = component.slot_name.removesuffix("_assignment_delta")
         offered |= {"value": "search.edit[1]"} if any(v.is_real for v in views if v.variable == variable) else {}
     offered |= {view.argument: _view_argument(view, len(parameters) + 2 * at) for at, view in enumerate(views)}
+    rows = enumerate([*component.nests, *component.aides], len(parameters) + 2 * len(views))
+    offered |= {name: f"int(values[{at}])" for at, name in rows}
     return offered | {name: _parameter_argument(at, domain) for at, (name, domain) in enumerate(parameters)}
 
 
@@ -94,7 +96,7 @@ def _steps(component: Component) -> list[str]:
 
 
 def _source(component: Component) -> str:
-    numbers = len(component.parameters) + 2 * len(component.views)
+    numbers = len(component.parameters) + 2 * len(component.views) + len(component.nests) + len(component.aides)
     lines = [f"values = reals_at(parameters, {numbers})", *_steps(component)]
     return "def entry(search, a, b, c, parameters):\n" + "".join(f"    {line}\n" for line in lines)
 

@@ -59,6 +59,7 @@ def prepare(components: Iterable[Component], data: Any) -> dict[str, str]:
     """Compile components for this kind of instance data. Return the reason for each that must be interpreted."""
     kind, rng, components = numba.typeof(data), np.random.default_rng(0), list(components)
     components += [_archiver_for(components)] * any(each.slot_name == "decoder" for each in components)
+    components += [aide for each in components for aide in each.aides.values()]
     entries = {str(component): entry_of(component, kind) for component in components}
     compile_for(_bind, 0, data, 0, rng)
     return {name: entry.reason for name, entry in entries.items() if entry.reason}
@@ -86,7 +87,7 @@ class Run:
         self._kept: list[Any] = [rng]
         self._interpreted: dict[int, Callable[..., float]] = {}
         self._error: BaseException | None = None
-        self._seconds, self._stride = np.inf, 1
+        self._seconds, self._budget, self._stride = np.inf, state.UNLIMITED, 1
         self._started = self._last_checkpoint = time.perf_counter()
         self._describe(problem, instance)
         search = self.search
@@ -95,10 +96,11 @@ class Run:
         compile_for(_bind, 0, self.data, 0, rng)(search.instance, self.data, search.rng, rng)
         chosen = list(chosen)
         chosen += [(_archiver_for(each for each, _ in chosen), 1), *[(_STARTER, 1)] * bool(len(starts))]
+        chosen += [(aide, 1) for each, _ in chosen for aide in each.aides.values()]
         self._link(chosen, configuration, rng)
         self._reserve_archive()
         search.max_evaluations = search.countdown = search.next_milestone = state.UNLIMITED
-        search.prices[0] = search.construction_share = 1.0
+        search.prices[0] = search.construction_share = search.phase_length = 1.0
 
     def _keep(self, array: Array) -> int:
         self._kept.append(array)
@@ -135,6 +137,7 @@ class Run:
         for slot in state.SINGLE_SLOTS:
             search[slot] = -1
         search.rule_rows[:] = -1
+        rows = {(component.slot_name, component.name): row for row, (component, _) in enumerate(chosen)}
         for row, (component, weight) in enumerate(chosen):
             entry, slot = entry_of(component, kind), component.slot.kind
             if entry.reason:
@@ -144,6 +147,9 @@ class Run:
                 for name, domain in component.parameters.items()
             ]
             values += [number for view in component.views for number in self._place_of(view, component.memory)]
+            nested = (configuration[component.parameter_name(name)] for name in component.nests)
+            values += [rows.get(("framework", name), -1) for name in nested]
+            values += [rows["aide", aide.name] for aide in component.aides.values()]
             parameters = self._keep(np.array([row, *values], np.float64)) + 8
             table[row] = entry.address, parameters, weight, "solution" not in component.arguments
             if slot in state.LIST_SLOTS:
@@ -152,7 +158,7 @@ class Run:
                 search.move_weight += weight * (slot == "move")
             elif component.slot.is_rule:
                 self._note_rule(component, row)
-            elif slot != "delta":
+            elif slot in state.SINGLE_SLOTS and search[slot] < 0:  # A hybrid comes before its frameworks.
                 search[slot] = row
             if slot == "decoder":
                 self._decoder, self.settles = (entry.address, parameters), component.settles
@@ -214,12 +220,27 @@ class Run:
         pace = CHECKPOINT_SECONDS / max(now - self._last_checkpoint, 1e-9)
         self._stride = max(1, min(int(self._stride * min(pace, 2.0)), self._most_calls))
         self._last_checkpoint = now
-        share = (now - self._started) / self._seconds
-        self.search["countdown"], self.search["time_share"] = self._stride, share
+        search, clock = self.search, (now - self._started) / self._seconds
+        share = (clock - search["phase_start"]) / search["phase_length"]
+        search["countdown"], search["clock"], search["time_share"] = self._stride, clock, share
         if share >= 1:
-            self.search.stopped = 1
+            search.stopped = 1
+        if clock >= 1:
+            self.halt()
         if self.on_checkpoint:
             self.on_checkpoint()
+
+    def halt(self) -> None:
+        self.search.halted = self.search.stopped = 1
+
+    @property
+    def evaluations(self) -> int:
+        return int(self.search["earlier_evaluations"] + self.search["evaluations"])
+
+    @property
+    def progress(self) -> float:
+        """The share of the whole budget that is used."""
+        return min(max(float(self.search["clock"]), self.evaluations / self._budget), 1.0)
 
     def guarded(self, action: Callable[..., Any], *arguments: Any) -> Any:
         """Do something that calls components, and raise whatever an interpreted one raised."""
@@ -240,7 +261,7 @@ class Run:
         self.search.countdown = 1
         if len(self._starts):
             self._evaluate_starts()
-        self.search.max_evaluations = min(evaluations or state.UNLIMITED, state.UNLIMITED)
+        self.search.max_evaluations = self._budget = min(evaluations or state.UNLIMITED, state.UNLIMITED)
         self.search.stopped |= self.search.evaluations >= self.search.max_evaluations
         self._seconds = seconds or np.inf
         self.guarded(call_row, self.search.framework, 0, 0, 0)

@@ -4,6 +4,7 @@ from aad.operators import (  # noqa: F401
     aggregations,
     arrangements,
     differential,
+    hybrids,
     improvers,
     order_crossovers,
     reals,

@@ -10,13 +10,14 @@ from typing import Any
 from aad.errors import InputError
 from aad.problem import Bounds, Problem, variables_of
 from aad.registry.binding import bind, parts_of, slots_of
-from aad.registry.components import Component
+from aad.registry.components import Component, Nest
 from aad.registry.origins import is_ours
 from aad.space.domains import Categorical, Ordinal, Parameter
 from aad.space.expressions import Expression, is_one_of, join
 from aad.space.space import Configuration, Space
 
 MOVE_WEIGHTS = (0, 1, 2, 4, 8, 16)
+NONE = "none"
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Catalog:
             fitting = usable
         if not any(entry.slot_name == "framework" for entry in fitting):
             raise InputError(f"no framework fits the problem {problem.name!r}: it needs an initializer and a move")
-        self.components = sorted(fitting, key=lambda entry: slots.index(entry.slot_name))
+        self.components = sorted(fitting, key=lambda entry: (slots.index(entry.slot_name), len(entry.nests)))
         theirs, used = {entry.function for entry in plugged_in}, {entry.function for entry in fitting}
         self.plugged_in = [entry for entry in self.components if entry.function in theirs]
         offered = [entry for entry in registered if entry.problem in (None, problem.name)]
@@ -65,6 +66,12 @@ class Catalog:
             return 4 if entry.default else 3 * (is_own_operator or entry.slot.kind == "move")
         return 2 * bool(entry.default(self.problem)) if callable(entry.default) else int(bool(entry.default))
 
+    def _nest(self, nest: Nest) -> Selector:
+        choice = _choice("framework", [[each for each in self.in_slot("framework") if nest.fits(each)]], self._claim)
+        picks = {NONE: (), **choice.picks} if nest.is_optional else choice.picks
+        default = NONE if nest.is_optional else choice.domain.default
+        return Selector("framework", Categorical(list(picks), default, meaning=nest.meaning), picks)
+
     @cached_property
     def selectors(self) -> dict[str, Selector]:
         selectors = {}
@@ -72,6 +79,8 @@ class Catalog:
             entries = self.in_slot(slot_name)
             if entries and entries[0].slot.kind not in ("move", "initializer", "delta"):
                 selectors[slot_name] = _choice(entries[0].slot.kind, [entries], self._claim)
+        for entry in self.in_slot("framework"):
+            selectors |= {entry.parameter_name(name): self._nest(nest) for name, nest in entry.nests.items()}
         initializers = [self.in_slot(f"{part}_initializer") for part in parts_of(self.problem)]
         if any(initializers):
             selectors["initializer"] = _choice("initializer", [each for each in initializers if each], self._claim)
@@ -86,38 +95,58 @@ class Catalog:
     def space(self) -> Space:
         """The framework, then the slots that it uses, then each chosen component's parameters."""
         parameters: dict[str, Parameter] = {}
+        homes = {each.parameter_name(name): each for each in self.components for name in each.nests}
+        placed: set[Component] = set()
         for name, selector in self.selectors.items():
-            parameters[name] = Parameter(name, selector.domain, self._condition(selector.kind))
-            for entry in dict.fromkeys(itertools.chain(*selector.picks.values())):
-                chosen = is_one_of(name, [value for value, picked in selector.picks.items() if entry in picked])
-                for argument, domain in entry.parameters.items():
-                    own = entry.parameter_name(argument)
-                    if own in parameters or own in self.selectors:
+            in_use = self._when_chosen(homes[name]) if name in homes else self._condition(selector.kind)
+            parameters[name] = Parameter(name, selector.domain, in_use)
+            for entry in itertools.chain(*selector.picks.values()):
+                for parameter in () if entry in placed else self._parameters_of(entry):
+                    if (own := parameter.name) in parameters or own in self.selectors:
                         raise InputError(f"{entry.place}: {entry}: another component has a parameter {own!r} too")
-                    parameters[own] = Parameter(own, domain, chosen)
+                    parameters[own] = parameter
+                placed.add(entry)
         moves = [is_one_of(name, [0]) for name, selector in self.selectors.items() if selector.kind == "move"]
         return Space(parameters.values(), [join("&", moves)] if moves else [])
+
+    def _picking(self, wanted: Callable[[Component], bool]) -> list[Expression]:
+        """Return a condition for each selector that can pick such a component, which holds when it does."""
+        values = {
+            name: [value for value, picked in selector.picks.items() if any(map(wanted, picked))]
+            for name, selector in self.selectors.items()
+        }
+        return [is_one_of(name, own) for name, own in values.items() if own]
+
+    def _when_chosen(self, entry: Component) -> Expression:
+        return join("|", self._picking(lambda other: other is entry))
+
+    def _parameters_of(self, entry: Component) -> Iterator[Parameter]:
+        chosen = self._when_chosen(entry) if entry.parameters else None
+        for argument, domain in entry.parameters.items():
+            condition, nest = chosen, argument.removesuffix("_share")
+            if nest in entry.nests and entry.nests[nest].is_optional:
+                name = entry.parameter_name(nest)
+                condition = is_one_of(name, [value for value in self.selectors[name].picks if value != NONE])
+            yield Parameter(entry.parameter_name(argument), domain, condition)
 
     def _condition(self, kind: str) -> Expression | None:
         """Return when a slot is in use: whenever a chosen component uses it."""
         if kind in ("framework", "decoder"):
             return None
-        if all(kind in framework.uses for framework in self.in_slot("framework")):
+        if all(kind in framework.uses for framework in self.in_slot("framework") if not framework.nests):
             return None
-        users = []
-        for name, selector in self.selectors.items():
-            values = [value for value, picked in selector.picks.items() if any(kind in entry.uses for entry in picked)]
-            if values and selector.kind != kind:
-                users.append(is_one_of(name, values))
+        users = self._picking(lambda entry: kind in entry.uses and entry.slot.kind != kind)
         return join("|", users) if users else ("value", False)
 
     def chosen(self, configuration: Mapping[str, Any]) -> Iterator[tuple[Component, int]]:
         """Yield the components of a complete configuration, each with its weight."""
-        for name, selector in self.selectors.items():
-            if name in configuration:
-                for entry in selector.picks[configuration[name]]:
-                    yield entry, configuration[name] if selector.kind == "move" else 1
-        yield from ((entry, 1) for entry in self.deltas)
+        weights = {
+            entry: configuration[name] if selector.kind == "move" else 1
+            for name, selector in self.selectors.items()
+            if name in configuration
+            for entry in selector.picks[configuration[name]]
+        }
+        yield from (weights | dict.fromkeys(self.deltas, 1)).items()
 
     def definitions(self) -> list[Callable[..., Any]]:
         """Return the functions and the class whose code a worker will need."""
@@ -155,7 +184,9 @@ class Catalog:
 
 def _with_filled_slots(entries: list[Component]) -> list[Component]:
     kinds = {entry.slot.kind for entry in entries}
-    return [entry for entry in entries if kinds.issuperset(entry.uses)]
+    plain = [entry for entry in entries if entry.slot_name == "framework" and not entry.nests]
+    filled = (entry for entry in entries if kinds.issuperset(entry.uses))
+    return [entry for entry in filled if all(any(map(nest.fits, plain)) for nest in entry.nests.values())]
 
 
 def _choice(kind: str, groups: list[list[Component]], claim: Callable[[Component], int]) -> Selector:

@@ -32,6 +32,14 @@ class View(NamedTuple):
     is_real: bool
 
 
+class Nest(NamedTuple):
+    """A hybrid's place for another framework. An optional one may be ``none``, and then has no parameter NAME_share."""
+
+    meaning: str
+    fits: Callable[["Component"], bool]
+    is_optional: bool = False
+
+
 @dataclass(frozen=True, eq=False)
 class Component:
     """A registered function, with all that the space, the listings and the compiler need to know of it.
@@ -40,6 +48,9 @@ class Component:
     ----------
     edit, memory
         Of a standard operator: the one edit that it proposes, and the numbers that it keeps for each entry.
+    nests, aides
+        Of a hybrid: the frameworks that a configuration chooses for it, and the components that it brings along. It
+        gets the row of each in the table of the search, or -1.
     views, prefix, settles
         Set where it is bound to a problem: its arguments that are variables, what its parameters' names start with,
         and for a decoder, whether signs and a violation must be worked into what it writes.
@@ -60,6 +71,8 @@ class Component:
     prefix: str = ""
     settles: bool = False
     replaceable: bool = False
+    nests: Mapping[str, Nest] = field(default_factory=dict)
+    aides: Mapping[str, "Component"] = field(default_factory=dict)
 
     @cached_property
     def arguments(self) -> list[str]:
@@ -82,7 +95,8 @@ class Component:
     @property
     def variable_names(self) -> list[str]:
         """The arguments that can only be the problem's variables."""
-        return [name for name in self.arguments if name not in self.slot.arguments and name not in self.parameters]
+        known = {*self.slot.arguments, *self.parameters, *self.nests, *self.aides}
+        return [name for name in self.arguments if name not in known]
 
     @property
     def docstring(self) -> Docstring:
@@ -167,7 +181,7 @@ def component(
         entry = replace(entry, replaceable=replaceable)
         if fault := _fault(entry) or argument_fault(entry, _possible_variables(entry)):
             raise InputError(f"{entry.place}: {entry}: {fault}")
-        _add(entry)
+        add_component(entry)
         return function
 
     return register
@@ -232,7 +246,7 @@ def argument_fault(entry: Component, variables: Sequence[str]) -> str | None:
     return None
 
 
-def _add(entry: Component) -> None:
+def add_component(entry: Component) -> None:
     for index, old in enumerate(REGISTRY):
         overlap = None in (old.problem, entry.problem) or old.problem == entry.problem
         if overlap and (old.slot_name, old.name) == (entry.slot_name, entry.name):

@@ -8,7 +8,7 @@ from typing import Any
 
 from aad.errors import unknown
 from aad.problem import maximised_of
-from aad.registry.catalog import Catalog
+from aad.registry.catalog import NONE, Catalog
 from aad.registry.code import reaches
 from aad.registry.components import Component
 from aad.registry.origins import is_ours
@@ -79,6 +79,8 @@ def _sentences(catalog: Catalog, weights: Mapping[Component, int]) -> list[str]:
         "all solutions that no other beats in every objective" if len(problem.objectives) > 1 else "the best solution"
     )
     sentences = [f"The algorithm {aim} on the problem `{problem.name}`, by the framework `{framework.name}`."]
+    if inner := [f"`{entry.name}`" for entry in weights if entry.slot_name == "framework" and entry is not framework]:
+        sentences.append(f"That is a hybrid, which runs {_listed(inner)}.")
     if options := [
         f"`{name}` = {value}" for name, value in problem.options.items() if value != problem.choices[name][0]
     ]:
@@ -121,7 +123,13 @@ def _pseudocode(entries: Sequence[Component], configuration: Mapping[str, Any], 
             calls = [f"    the {kind}: {{{kind}}}" for kind in dict.fromkeys([*entry.uses, "decoder"])]
             steps = ["until the budget ends, call:", *calls]
         if steps:
-            filled = _filled(entry, steps, {**shared, **_values(entry, configuration)})
+            nested = {name: configuration[entry.parameter_name(name)] for name in entry.nests}
+            known = {
+                **shared,
+                **_values(entry, configuration),
+                **{n: "" if v == NONE else v for n, v in nested.items()},
+            }
+            filled = _filled(entry, steps, known)
             lines += [*([""] if lines else []), f"{entry.name}:", *(f"    {step}" for step in filled)]
     return lines
 

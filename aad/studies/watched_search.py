@@ -11,7 +11,6 @@ import numpy as np
 
 from aad.algorithm import Milestone, run_algorithm
 from aad.checks.fronts import name_suspects
-from aad.compiled.budget import progress as share_used
 from aad.compiled.run import Run
 from aad.errors import InputError, RunError
 from aad.execution.processes import HANG_SECONDS
@@ -63,15 +62,15 @@ def search(
 
         def watch(run: Run) -> None:
             nonlocal shown, shown_at, evaluations
-            if not run.search["stopped"] and run.search["evaluations"] > evaluations:
-                evaluations = run.search["evaluations"]
+            if not run.search["stopped"] and run.evaluations > evaluations:
+                evaluations = run.evaluations
                 PULSE.beat()
             if not bars:  # Only now, so that Ctrl-C keeps the front from the moment that this says so.
                 title = f"searching for {duration(seconds)}" if seconds else "searching"
                 bars.append(stack.enter_context(progress.step(title, 1)))
             if time.monotonic() > shown_at + 0.2:
-                bars[0](share_used(run.search) - shown)
-                shown, shown_at = share_used(run.search), time.monotonic()
+                bars[0](run.progress - shown)
+                shown, shown_at = run.progress, time.monotonic()
 
         try:
             with tracing_faults(catalog, instance, options.timeout), PULSE.searching(patience):

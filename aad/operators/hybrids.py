@@ -1,0 +1,141 @@
+"""Frameworks made of other frameworks. Those need no code for it: a hybrid changes the rows that they call."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from aad.compiled.archive import archived_scores, archived_solution
+from aad.compiled.arrays import below, copy_solution, new_scores
+from aad.compiled.budget import running
+from aad.compiled.calls import apply_move, call_row, evaluate, improve, random_move
+from aad.compiled.feasibility import is_feasible
+from aad.compiled.native import address_of, kernel
+from aad.compiled.phases import run_phase
+from aad.registry.components import Component, Nest, add_component
+from aad.registry.slots import PART_SLOTS, SLOTS
+from aad.space.domains import Real
+from aad.types import Array, Generator, Search
+
+GOLDEN = 0.6180339887498949
+MOST_MOVES = 3
+
+
+def from_archive(search: Search, solution: Array, rng: Generator) -> None:
+    """Spread the solutions over the front, from its last point on. Once all have had a turn, vary them by moves."""
+    turn, size = search.archive_draws, search.archive_size
+    search.archive_draws += 1
+    copy_solution(search, archived_solution(search, size - 1 - int(turn * GOLDEN % 1 * size)), solution)
+    for _ in range(1 + below(rng, MOST_MOVES) if turn >= size and search.move_count else 0):
+        apply_move(search, random_move(search, rng), solution)
+
+
+def sequence(
+    search: Search, first: int, second: int, third: int, first_share: float, third_share: float, restart: int
+) -> None:
+    """Two or three frameworks in turn, each with its share of the budget, and each going on from the archive.
+
+    Pseudocode
+    ----------
+    run {first} for {first_share} of the budget
+    run {second}, with archived solutions in place of new ones
+    run {third} likewise, for the last {third_share} of what the first left {if third}
+    return the archive
+    """
+    own_row, own_count = search.initializer_row, search.initializer_count
+    handover = 1 - third_share * (1 - first_share) if third >= 0 else 1.0
+    for row, until in ((first, first_share), (second, handover), (third, 1.0)):
+        if row >= 0:
+            run_phase(search, row, until)
+        if search.archive_size:
+            search.initializer_row, search.initializer_count, search.archive_draws = restart, 1, 0
+    search.initializer_row, search.initializer_count = own_row, own_count
+
+
+@kernel
+def _aim(search: Search, scores: Array) -> None:
+    """Set prices that lead straight towards the front: the nearer an objective is to its best, the dearer it is."""
+    dearest = 0.0
+    for objective in range(search.objective_count):
+        least = scores[objective]
+        for index in range(search.archive_size):
+            least = min(least, archived_scores(search, index)[objective])
+        search.prices[objective] = 1 / (scores[objective] - least + 0.1 * search.step[objective])
+        dearest = max(dearest, search.prices[objective] * search.step[objective])
+    for objective in range(search.objective_count):
+        search.prices[objective] /= dearest
+
+
+def cross_and_improve(search: Search, first: Array, second: Array, child: Array, rng: Generator) -> None:
+    for row in range(search.plain_crossover_row, search.plain_crossover_row + search.plain_crossover_count):
+        call_row(search, row, address_of(first), address_of(second), address_of(child))
+    if rng.random() >= search.improving_rate or not running(search):
+        return
+    scores, prices = new_scores(search, 1)[0], new_scores(search, 1)[0]
+    rate, temperature = search.improving_rate, search.temperature
+    for objective in range(search.objective_count):
+        prices[objective] = search.prices[objective]
+    evaluate(search, child, scores)
+    if is_feasible(scores):
+        _aim(search, scores)
+    search.improving_rate, search.temperature = 0.0, search.improving_temperature  # An improver may cross too.
+    if scores[0] < np.inf:
+        improve(search, child, scores)
+    search.improving_rate, search.temperature = rate, temperature
+    for objective in range(search.objective_count):
+        search.prices[objective] = prices[objective]
+
+
+def memetic(search: Search, base: int, rate: float, temperature: float, crossing: int) -> None:
+    """A framework with a population, some of whose children are improved as soon as they are bred.
+
+    Pseudocode
+    ----------
+    run {base}, and after each of its crossovers, with probability {rate}:
+        improve the child by {improver}, at prices that lead from it towards the front
+    return the archive
+    """
+    search.plain_crossover_row, search.plain_crossover_count = search.crossover_row, search.crossover_count
+    search.crossover_row, search.crossover_count = crossing, 1
+    search.improving_rate, search.improving_temperature = rate, temperature
+    call_row(search, base, 0, 0, 0)
+    search.crossover_row, search.crossover_count = search.plain_crossover_row, search.plain_crossover_count
+
+
+def _aide(kind: str, function: Callable[..., None]) -> Component:
+    return Component("aide", replace(PART_SLOTS[kind], kind="aide"), function.__name__, function)
+
+
+def _register(function: Callable[..., None], parameters: dict[str, Real], **fields: Any) -> None:
+    slot = SLOTS["framework"]
+    add_component(Component("framework", slot, function.__name__, function, parameters, replaceable=True, **fields))
+
+
+def _is_no_sequence(framework: Component) -> bool:
+    return framework.function is not sequence
+
+
+_register(
+    memetic,
+    {
+        "rate": Real(0.001, 1, default=0.05, log=True, meaning="the chance that a child is improved"),
+        "temperature": Real(0.005, 1, default=0.05, log=True, meaning="the improver's temperature"),
+    },
+    uses=("improver",),
+    nests={"base": Nest("the framework that breeds", lambda framework: "crossover" in framework.uses)},
+    aides={"crossing": _aide("crossover", cross_and_improve)},
+)
+_register(
+    sequence,
+    {
+        "first_share": Real(0.02, 0.95, default=0.5, meaning="the first framework's share of the budget"),
+        "third_share": Real(0.02, 0.9, default=0.3, meaning="the third's share of the rest"),
+    },
+    nests={
+        "first": Nest("the framework that starts", _is_no_sequence),
+        "second": Nest("the one that goes on", _is_no_sequence),
+        "third": Nest("the one that ends, if any", _is_no_sequence, is_optional=True),
+    },
+    aides={"restart": _aide("initializer", from_archive)},
+)
