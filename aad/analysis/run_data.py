@@ -47,6 +47,11 @@ class RunData:
     def elites(self) -> list[Configuration]:
         return [self.configurations[id] for id in self.elite_ids]
 
+    def uses(self, id: int, component: str) -> bool:
+        """Tell whether a configuration chooses one of the components in the fact `plugged_in`."""
+        picks, configuration = self.facts["plugged_in"][component], self.configurations[id]
+        return any(name in configuration and configuration[name] in values for name, values in picks.items())
+
     def instance_name(self, trial: StoredTrial) -> str:
         return str(self.facts["instances"][INSTANCES_OF_PHASE[trial.phase]][trial.instance])
 

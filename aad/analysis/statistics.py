@@ -117,3 +117,18 @@ def verdict(samples: Mapping[str, Array], tested: list[Contrast], unit: str) -> 
         return f"These {count} {unit}s cannot tell the contenders apart. {best}{disputes}"
     rest = f" These {count} {unit}s cannot tell {', nor '.join(open_pairs)}." if open_pairs else ""
     return f"{'; '.join(shown)}.{rest}{disputes}"
+
+
+def crossed_half_width(values: Array) -> float:
+    """Return half of the 95% interval of a table's mean, whose rows and whose columns are each a random sample.
+
+    It adds the variances of both kinds of mean, which counts the noise of single cells twice, and so errs on the wide
+    side. The degrees of freedom are Satterthwaite's. With a single row or column, it is NaN.
+    """
+    if min(sizes := np.array(values.shape)) < 2:
+        return math.nan
+    parts = np.array([np.var(values.mean(axis=axis), ddof=1) for axis in (1, 0)]) / sizes
+    if not parts.any():
+        return 0.0
+    freedom = 1 / ((parts / parts.sum()) ** 2 / (sizes - 1)).sum()
+    return float(stats.t.ppf(1 - ALPHA / 2, freedom) * math.sqrt(parts.sum()))

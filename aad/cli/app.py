@@ -11,6 +11,7 @@ import typer
 import aad
 from aad.cli import (
     ablate,
+    assess,
     benchmark,
     check,
     compare,
@@ -28,7 +29,7 @@ from aad.cli.shared.problem_flags import add_declared_flags
 from aad.errors import InputError, RunError
 
 COMMANDS = (
-    *(tune.tune, solve.solve, compare.compare, benchmark.benchmark, ablate.ablate, report.report),
+    *(tune.tune, solve.solve, assess.assess, compare.compare, benchmark.benchmark, ablate.ablate, report.report),
     *(components.components, describe.describe, space.space, generate.generate, new.new, check.check),
     trial.trial,
 )

@@ -13,9 +13,7 @@ from aad.feedback import Progress, duration
 def tune(
     problem: flags.MaybeProblem = None,
     scenario: flags.Scenario = None,
-    tuner: Annotated[
-        str | None, Option(metavar="NAME", help="ifrace, smac, random or guided.  [default: ifrace]")
-    ] = None,
+    tuner: flags.Tuner = None,
     budget: flags.Budget = None,
     evals: flags.Evals = None,
     time_factor: flags.TimeFactor = None,
@@ -26,9 +24,7 @@ def tune(
     option: flags.ProblemOption = None,
     objective: flags.Objective = None,
     start: flags.Start = None,
-    from_scratch: Annotated[
-        bool | None, Option("--from-scratch", help="Neither start from the problem's default, nor fall back on it.")
-    ] = None,
+    from_scratch: flags.FromScratch = None,
     setting: flags.Setting = None,
     set: flags.Set = None,
     count: flags.Count = None,

@@ -109,13 +109,16 @@ class Catalog:
         moves = [is_one_of(name, [0]) for name, selector in self.selectors.items() if selector.kind == "move"]
         return Space(parameters.values(), [join("&", moves)] if moves else [])
 
-    def _picking(self, wanted: Callable[[Component], bool]) -> list[Expression]:
-        """Return a condition for each selector that can pick such a component, which holds when it does."""
+    def values_that_pick(self, wanted: Callable[[Component], bool]) -> dict[str, list[Any]]:
+        """Return each selector that can pick such a component, with the values at which it does."""
         values = {
             name: [value for value, picked in selector.picks.items() if any(map(wanted, picked))]
             for name, selector in self.selectors.items()
         }
-        return [is_one_of(name, own) for name, own in values.items() if own]
+        return {name: own for name, own in values.items() if own}
+
+    def _picking(self, wanted: Callable[[Component], bool]) -> list[Expression]:
+        return list(itertools.starmap(is_one_of, self.values_that_pick(wanted).items()))
 
     def _when_chosen(self, entry: Component) -> Expression:
         return join("|", self._picking(lambda other: other is entry))

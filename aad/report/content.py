@@ -30,6 +30,7 @@ class Content:
     verdict: str
     sections: Sequence[Section]
     files: dict[str, Table] = field(default_factory=dict)
+    documents: dict[str, Any] = field(default_factory=dict)  # Written as JSON.
 
 
 def cell_text(value: Any) -> str:

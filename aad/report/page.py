@@ -9,7 +9,7 @@ import jinja2
 
 from aad.analysis.run_data import RunData
 from aad.errors import InputError
-from aad.files.writing import write_csv, write_text
+from aad.files.writing import write_csv, write_json, write_text
 from aad.report import drawing
 from aad.report.content import Content, Section, cell_text
 from aad.report.shared import trials_table
@@ -27,6 +27,10 @@ def content_of(data: RunData) -> Content:
         from aad.report.comparing import comparison_content
 
         return comparison_content(data)
+    if kind == "assess":
+        from aad.report.assessing import assessment_content
+
+        return assessment_content(data)
     if kind == "benchmark":
         from aad.report.benchmarking import benchmark_content
 
@@ -47,6 +51,8 @@ def write_report(data: RunData, folder: Path) -> None:
     content = content_of(data)
     for name, table in {**content.files, "trials.csv": trials_table(data)}.items():
         write_csv(folder / name, [table.header, *([None if c != c else c for c in row] for row in table.rows)])
+    for name, document in content.documents.items():
+        write_json(folder / name, document)
     with drawing.style():
         pictures = [_picture(section) for section in content.sections]
     shown = [(s, picture) for s, picture in zip(content.sections, pictures) if picture or s.table or not s.draw]

@@ -1,6 +1,7 @@
 """The verdict of a tuning run: what best.json is, how it fared in each test, and what to try next."""
 
 import json
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ class _Duel(NamedTuple):
     is_lost: bool = False
 
 
-def _kind_of_tests(data: RunData) -> str:
+def kind_of_tests(data: RunData) -> str:
     if (
         len(set(data.facts["identity"]["test instances"].values())) < len(data.facts["instances"]["test"])
         and not data.facts["unseen"]
@@ -36,7 +37,7 @@ def _duel(data: RunData, side: tuple[str, int], label: str, phase: str) -> _Duel
 
     name, id = side
     own, rival = data.test_costs(id, phase), data.test_costs(data.facts["baselines"][label], phase)
-    kind = _kind_of_tests(data) if phase == "test" else "test instances"
+    kind = kind_of_tests(data) if phase == "test" else "test instances"
     if not np.isfinite(own).all():
         return _Duel(f"{name} failed on {np.isinf(own).sum()} of {len(own)} {kind}.", True)
     rival = with_failures_as_worst(np.array([own, rival]))[1]
@@ -91,6 +92,20 @@ def _infeasibility(data: RunData) -> str | None:
     return f"best.json found no feasible solution in {count} of {len(tests)} test runs; such a run costs more than 1."
 
 
+def _components(data: RunData) -> Iterator[str]:
+    """Say how each of the plugins' components fared. These are counts, and no test."""
+    tried, elites = {trial.configuration for trial in data.counted}, data.elite_ids
+    for name, picks in data.facts.get("plugged_in", {}).items():
+        if not picks:
+            yield f"Your {name} is not in the space."
+            continue
+        with_it, among_best = (sum(data.uses(id, name) for id in ids) for ids in (tried, elites))
+        counts = f"{among_best} of the {len(elites)} best configurations, and {with_it} of the {len(tried)} tried"
+        yield f"Your {name} is {'in' if data.uses(elites[0], name) else 'not in'} best.json; it is in {counts}."
+    if any(data.facts.get("plugged_in", {}).values()):
+        yield "To learn whether your components help, use aad assess."
+
+
 def _advice(data: RunData, keeps_default: bool, lost: set[str]) -> str | None:
     identity = data.facts["identity"]
     if keeps_default:
@@ -131,7 +146,7 @@ def _tested_verdict(data: RunData) -> list[str | None]:
         length += f" At {LONG_STRETCH} times that length, {duel.sentence}"
         lost |= {"long"} if duel.is_lost and label == "default" else set()
     untested = None if "default" in baselines else "This run has no test against 'default'; aad benchmark makes one."
-    return [_infeasibility(data), *lines, length, untested, _advice(data, keeps_default, lost)]
+    return [_infeasibility(data), *lines, length, untested, *_components(data), _advice(data, keeps_default, lost)]
 
 
 def tuning_verdict(data: RunData) -> str:
@@ -147,5 +162,5 @@ def tuning_verdict(data: RunData) -> str:
     if data.facts["baselines"]:
         return "\n".join(filter(None, _tested_verdict(data)))
     if not np.isfinite(costs).all():
-        return f"The winner failed on {np.isinf(costs).sum()} of {len(costs)} {_kind_of_tests(data)}."
-    return f"The winner's mean cost is {costs.mean():.6g} on {len(costs)} {_kind_of_tests(data)}."
+        return f"The winner failed on {np.isinf(costs).sum()} of {len(costs)} {kind_of_tests(data)}."
+    return f"The winner's mean cost is {costs.mean():.6g} on {len(costs)} {kind_of_tests(data)}."

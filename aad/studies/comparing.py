@@ -39,7 +39,7 @@ def estimate_seconds(subject: Subject, plan: Plan, tuners: Sequence[str], repeat
     return repeats * (1.1 * target + runs * sum(OWN_SECONDS_PER_RUN.get(name, 0.001) for name in tuners))
 
 
-def _tune_once(subject: Subject, plan: Plan, workforce: Workforce, folder: Path, title: str) -> RunData:
+def tune_once(subject: Subject, plan: Plan, workforce: Workforce, folder: Path, title: str) -> RunData:
     """Each repeat is a run of its own, which `aad report` can show."""
     with open_study(folder, (folder / FILE_NAME).exists(), subject, tuning_identity(subject, plan), {}) as store:
         if not store.fact("finished"):
@@ -72,7 +72,7 @@ def run_comparison(
             for tuner in tuners:
                 own = replace(plan, tuner=tuner, seed=plan.seed + repeat)
                 title = f"{tuner}, repeat {repeat + 1} of {repeats}"
-                data = _tune_once(subject, own, workforce, folder / f"{tuner}-{repeat + 1}", title)
+                data = tune_once(subject, own, workforce, folder / f"{tuner}-{repeat + 1}", title)
                 path = [data.configurations[_best_at(data, share)] for share in CHECKPOINTS]
                 run_tests(runner, subject, [*path, *subject.baselines.values()], plan.seed)
                 results.append({

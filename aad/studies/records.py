@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from aad.problem import maximised_of
+from aad.studies.plugged_in import picks_of_plugins
 from aad.studies.resuming import built_in_code, require_unchanged
 from aad.studies.subject import Subject
 from aad.tuning.store import Store
@@ -40,6 +41,7 @@ def open_study(
             name=subject.name,
             objectives=list(subject.objectives),
             maximise=maximised_of(subject.catalog.problem) if subject.catalog else [],
+            plugged_in=picks_of_plugins(subject.catalog, subject.space) if subject.catalog else {},
             instances={phase: [each.name for each in instances] for phase, instances in subject.instances.items()},
             unseen=subject.test_is_unseen,
             baselines=baselines,

@@ -124,6 +124,15 @@ def algorithm_target(catalog: Catalog, options: Options) -> AlgorithmTarget:
     return AlgorithmTarget(catalog, options.evals, time_factor, options.timeout)
 
 
+def with_short_runs(subject: Subject, options: Options, mean_seconds: float) -> Subject:
+    """Unless the user has set the length of a run, shorten the default to this mean on the training instances."""
+    if options.evals or options.time_factor:
+        return subject
+    size = np.mean([subject.catalog.problem.size(each.content) for each in subject.training])
+    factor = min(DEFAULT_TIME_FACTOR, float(f"{1000 * mean_seconds / size:.2g}"))
+    return replace(subject, target=algorithm_target(subject.catalog, replace(options, time_factor=factor)))
+
+
 def problem_subject(
     catalog: Catalog,
     space: Choice,

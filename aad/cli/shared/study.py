@@ -1,4 +1,4 @@
-"""The steps that tune, compare, benchmark and ablate have in common."""
+"""The steps that tune, compare, assess, benchmark and ablate have in common."""
 
 import contextlib
 import datetime
@@ -103,5 +103,6 @@ def conclude(data: RunData, folder: Path) -> None:
     for section in content.sections:
         if section.in_terminal:
             print_section(section)
-    written = [str(folder / name) for name in ("best.json", "summary.csv", "report.html") if (folder / name).exists()]
+    names = ("best.json", "verdict.json", "summary.csv", "report.html")
+    written = [str(folder / name) for name in names if (folder / name).exists()]
     print(f"\n{content.verdict}\nSee {', '.join(written)}")

@@ -1,0 +1,74 @@
+"""`aad assess`: whether a plugin's components help."""
+
+from dataclasses import replace
+from typing import Annotated
+
+from aad.cli.shared import flags
+from aad.cli.shared.arguments import options_from
+from aad.errors import InputError
+from aad.feedback import duration
+
+REPEATS, BUDGET = 5, 600
+MEAN_SECONDS = 0.07  # Of a run, at most. All the runs then take under five minutes on two cores.
+
+
+def assess(
+    problem: flags.MaybeProblem = None,
+    repeats: Annotated[
+        int | None, flags.count("Tunings with the plugin, and as many without.  [default: 5]", 999)
+    ] = None,
+    tuner: flags.Tuner = None,
+    budget: flags.Budget = None,
+    evals: flags.Evals = None,
+    time_factor: flags.TimeFactor = None,
+    instances: flags.Instances = None,
+    test_instances: flags.TestInstances = None,
+    space: flags.Space = None,
+    plugin: flags.Plugin = None,
+    option: flags.ProblemOption = None,
+    objective: flags.Objective = None,
+    start: flags.Start = None,
+    from_scratch: flags.FromScratch = None,
+    setting: flags.Setting = None,
+    set: flags.Set = None,
+    count: flags.Count = None,
+    test_count: flags.TestCount = None,
+    runs: flags.Runs = None,
+    timeout: flags.Timeout = None,
+    encoding: flags.Encoding = None,
+    workers: flags.Workers = None,
+    scheduler: flags.Scheduler = None,
+    run_ahead: flags.RunAhead = None,
+    seed: flags.Seed = None,
+    out: flags.Out = None,
+    resume: flags.Resume = False,
+    trust_changes: flags.TrustChanges = None,
+) -> None:
+    """Tune with and without a plugin's components, and say whether they help."""
+    options = options_from(locals())
+    from aad.cli.shared import study
+    from aad.studies.assessing import assessment_identity, plans_for, run_assessment
+    from aad.studies.comparing import estimate_seconds
+    from aad.studies.records import check_folder
+    from aad.studies.setup import with_short_runs
+
+    options, folder, resume = study.locate("assess", options, out, resume)
+    if not (options.problem and options.plugin):
+        raise InputError("name a problem and the file with your components: aad assess PROBLEM --plugin FILE")
+    tuners, repeats = [options.tuner or "ifrace"], options.repeats or REPEATS
+    subject, plan, workers = study.set_up(options, tuners, BUDGET, folder if resume else None)
+    subject, plan = with_short_runs(subject, options, MEAN_SECONDS), replace(plan, falls_back=False)
+    plans, identity = plans_for(subject, plan, options.space or "full"), assessment_identity(subject, plan, repeats)
+    with study.working(subject, workers, options, "assess", folder) as workforce:
+        for each in plans.values():
+            each.check(subject.features)
+        check_folder(folder, resume, subject, identity, bool(options.trust_changes))
+        subject.check(workforce.progress)
+        estimate = duration(estimate_seconds(subject, plan, 2 * tuners, repeats, workforce))
+        workforce.progress.say(
+            f"Tuning {repeats} times with the plugin and {repeats} times without, {plan.budget} runs each, into "
+            f"{folder}. Estimate: about {estimate} in all, plus any compiling."
+        )
+        facts = {**study.facts("assess", options), "start": plan.start}
+        data = run_assessment(subject, plans, identity, workforce, folder, resume, facts)
+    study.conclude(data, folder)
