@@ -27,7 +27,7 @@ from pymoo.optimize import minimize
 import aad
 from aad.problem import layout_of, signs_of
 
-options = arguments(__doc__, seeds=3, seconds=2.0)
+options = arguments(__doc__, seeds=3, seconds=2.0, examples="TSP,job shop,knapsack,ZDT,truss")
 
 
 def compiled(example, name):
@@ -124,7 +124,8 @@ CONTESTS = {
 }
 
 row("example", "instance", "rival", "its evaluations", "pymoo", "whole", "ours, equal time", "ours, equal evaluations")
-for example, (cases, decode, algorithms) in CONTESTS.items():
+for example in options.examples.split(","):
+    cases, decode, algorithms = CONTESTS[example]
     table, seeds = [], range(options.seeds)
     for case in cases:
         rivals = {

@@ -15,6 +15,7 @@ from aad.types import Array, Search
 
 OFFERS_BETWEEN_RESCALING = 4000
 CLEARLY = 4.0  # A newcomer that is needed little still gets in if it leaves another needed this many times less.
+EVENNESS = 0.7  # With two objectives, being better counts this much too, or flat stretches of a front would stay bare.
 ROWS = 3  # Of the ledger's memory, before a row for each objective.
 
 
@@ -40,6 +41,10 @@ def _compare(search: Search, ledger: Ledger, scores: Array, own: int) -> tuple[f
             gap = (column[place] - value) * factor
             behind[place] += gap * gap if gap > 0 else 0.0
             ahead[place] += gap * gap if gap < 0 else 0.0
+    for place in range(room if search.objective_count == 2 else 0):
+        worse, better = behind[place], ahead[place]
+        behind[place] = worse + EVENNESS * better if better else np.inf  # What the point dominates is about to go.
+        ahead[place] = better + EVENNESS * worse if better else 0.0
     behind[own] = ahead[own] = np.inf
     for place in ledger.places[search.archive_size :]:
         behind[place] = ahead[place] = np.inf

@@ -13,8 +13,9 @@ CAPACITY = 20
 
 
 def plain_needs(points, factors):
-    gaps = np.maximum(points[None] - points[:, None], 0) * factors
-    return ((gaps**2).sum(axis=2) + np.diag([np.inf] * len(points))).min(axis=1)
+    gaps = (points[None] - points[:, None]) * factors
+    weights = np.where(gaps > 0, 1, thinning.EVENNESS if len(factors) == 2 else 0)
+    return ((weights * gaps**2).sum(axis=2) + np.diag([np.inf] * len(points))).min(axis=1)
 
 
 def offers(count, monkeypatch):
