@@ -15,6 +15,12 @@ def code_objects(code: CodeType) -> Iterator[CodeType]:
             yield from code_objects(constant)
 
 
+def file_of(function: Any) -> str:
+    """On its way to a worker, a function's code loses the name of its file, which its globals keep."""
+    name = function.__code__.co_filename
+    return str(function.__globals__.get("__file__", name) if name == "<dynamic-code>" else name)
+
+
 def returns_something(code: CodeType) -> bool:
     """Tell whether a function may return anything but a constant, such as None or False."""
     steps = itertools.pairwise(dis.get_instructions(code))

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from aad.errors import InputError, unknown
 from aad.problem import PROBLEMS, has_own_encoding
-from aad.registry.code import discards, returns_something
+from aad.registry.code import discards, file_of, returns_something
 from aad.registry.docstrings import Docstring, read_docstring
 from aad.registry.entry_points import installed, load_entry_point
 from aad.registry.slots import EDITS, SLOTS, USABLE, Slot, rule_slots, slot_named
@@ -121,8 +121,7 @@ REGISTRY: list[Component] = []
 
 
 def place_of(function: Callable[..., Any]) -> str:
-    code = function.__code__
-    return f"{code.co_filename}, line {code.co_firstlineno}"
+    return f"{file_of(function)}, line {function.__code__.co_firstlineno}"
 
 
 def is_redefinition(old: Callable[..., Any], new: Callable[..., Any]) -> bool:
@@ -225,6 +224,8 @@ def _fault(entry: Component) -> str | None:
     for argument in inspect.signature(entry.function).parameters.values():
         if argument.kind not in (argument.POSITIONAL_ONLY, argument.POSITIONAL_OR_KEYWORD):
             return f"{argument} must be a plain argument"
+    if entry.slot.is_rule and "rng" in entry.arguments:
+        return "a rule cannot draw from `rng`, as a solution must always decode alike; vary the solution by a move"
     takes_violation = "violation" in (offered.keys() & entry.arguments) - entry.parameters.keys()
     if takes_violation and discards(entry.function.__code__, "violation"):
         return "it assigns to the name `violation`, which aad never sees; write violation[0] = ..."

@@ -1,5 +1,8 @@
 """The Python that people write first: it compiles, or its line is named with a way round."""
 
+import random
+
+import cloudpickle
 import numpy as np
 import pytest
 from hypothesis import given, strategies as st
@@ -47,12 +50,17 @@ def one_end(rng, order):
     return rng.integers(len(order))
 
 
+def sampled(rng, order):
+    return random.sample(range(len(order)), 2)
+
+
 @pytest.mark.parametrize(
     ("function", "culprit", "way_round"),
     [
         (generator, generator, "square brackets"),
         (set_comprehension, set_comprehension, "write set(["),
         (through_a_helper, keyed, "np.argmax"),
+        (sampled, sampled, "replace=False"),
         (one_end, one_end, "rng.integers(0, n)"),
     ],
 )
@@ -60,6 +68,12 @@ def test_what_cannot_compile_is_named_with_its_line_and_a_way_round(function, cu
     with pytest.raises(UncompilableError) as raised:
         aad.compile_for(function, np.random.default_rng(0), np.arange(3))
     assert way_round in str(raised.value) and f"line {culprit.__code__.co_firstlineno + 1}" in str(raised.value)
+
+
+def test_a_function_that_was_sent_to_a_worker_is_still_named_with_its_file():
+    sent = cloudpickle.loads(cloudpickle.dumps(lambda order: sum(item for item in order)))
+    with pytest.raises(UncompilableError, match=r"test_idioms\.py, line"):
+        aad.compile_for(sent, np.arange(3))
 
 
 def ways_round(order):
