@@ -32,6 +32,8 @@ def _finding_from(error: Exception, entry: Component) -> Finding:
     if isinstance(error, IndexError):  # Unchecked, compiled code would have read or written other memory.
         hint = " (scores of your own making need one more entry, as from aad.new_scores)" if entry.uses else ""
         return Finding(Severity.INVALID, f"uses an index that is out of bounds{line}{hint}")
+    if entry.slot.is_rule and not frames and "float() argument" in str(error):
+        return Finding(Severity.INVALID, "must return one number; to break ties by a second, add a small share of that")
     return Finding(Severity.RAISES, f"raises {type(error).__name__}: {error}".partition("\n")[0] + line)
 
 

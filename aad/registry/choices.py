@@ -16,6 +16,7 @@ from aad.registry.origins import is_ours
 from aad.registry.plugins import catalog_of, load_problem, place_in_plugin
 from aad.space.narrowing import narrow
 from aad.space.space import Configuration, Space
+from aad.space.tree import in_words
 
 Choice = str | Path | Mapping[str, Any]
 
@@ -44,6 +45,16 @@ def _absence(catalog: Catalog, settings: Mapping[str, Any]) -> str:
     """Return a sentence on the first component that the settings name and the catalog lacks, if there is one."""
     loaded = {entry.name.casefold() for entry in catalog.components}
     for name, wish in settings.items():
+        nest = catalog.selectors.get(name) if name != "framework" else None
+        if (
+            nest
+            and nest.kind == "framework"
+            and wish in [*catalog.selectors["framework"].picks]
+            and wish not in nest.picks
+        ):
+            return (
+                f". The framework {wish!r} does not fit there: a base needs crossovers, and a sequence holds no other"
+            )
         for component in _components_named(catalog, str(name), wish):
             if component in (each for _, each in catalog.left_out):
                 return f". The component {component!r} does not fit this problem with these options"
@@ -96,6 +107,9 @@ def configuration_of(catalog: Catalog, choice: Choice) -> Configuration:
             raise InputError("a parameter is given twice, in different letter case")
         configuration = catalog.preset(needed) if is_preset(choice, presets) else catalog.space.complete(needed)
     if not isinstance(choice, Mapping) and (unused := [name for name in named if name not in configuration]):
+        condition = catalog.space.parameters[unused[0]].condition
+        if condition and condition[0] == "in":
+            unused[0] += f" (which needs: {in_words(condition)})"
         warnings.warn(f"{choice}: inactive in this configuration, and ignored: {', '.join(unused)}", stacklevel=1)
     return configuration
 

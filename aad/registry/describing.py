@@ -9,7 +9,7 @@ from typing import Any
 from aad.errors import unknown
 from aad.problem import maximised_of
 from aad.registry.catalog import NONE, Catalog
-from aad.registry.code import reaches
+from aad.registry.code import file_of, reaches
 from aad.registry.components import Component
 from aad.registry.origins import is_ours
 
@@ -58,6 +58,11 @@ def _values(entry: Component, configuration: Mapping[str, Any]) -> dict[str, Any
     return {name: configuration.get(entry.parameter_name(name), domain.default) for name, domain in domains}
 
 
+def _inner(entry: Component, configuration: Mapping[str, Any]) -> list[str]:
+    """Return the frameworks that a hybrid runs, in their order."""
+    return [value for name in entry.nests if (value := configuration[entry.parameter_name(name)]) != NONE]
+
+
 def _moves(weights: Mapping[Component, int]) -> str:
     moves = {entry: weight for entry, weight in weights.items() if entry.slot_name == "move"}
     if len(moves) == 1:
@@ -70,7 +75,7 @@ def _moves(weights: Mapping[Component, int]) -> str:
     return f"A random move is drawn from {_listed(shares)}."
 
 
-def _sentences(catalog: Catalog, weights: Mapping[Component, int]) -> list[str]:
+def _sentences(catalog: Catalog, weights: Mapping[Component, int], configuration: Mapping[str, Any]) -> list[str]:
     problem, framework = catalog.problem, next(iter(weights))
     aims = {"minimises": [name for name in problem.objectives if name not in maximised_of(problem)]}
     aims["maximises"] = maximised_of(problem)
@@ -79,8 +84,9 @@ def _sentences(catalog: Catalog, weights: Mapping[Component, int]) -> list[str]:
         "all solutions that no other beats in every objective" if len(problem.objectives) > 1 else "the best solution"
     )
     sentences = [f"The algorithm {aim} on the problem `{problem.name}`, by the framework `{framework.name}`."]
-    if inner := [f"`{entry.name}`" for entry in weights if entry.slot_name == "framework" and entry is not framework]:
-        sentences.append(f"That is a hybrid, which runs {_listed(inner)}.")
+    for hybrid in (entry for entry in weights if entry.nests):
+        inner = ", then ".join(f"`{name}`" for name in _inner(hybrid, configuration))
+        sentences.append(f"`{hybrid.name}` is a hybrid, which runs {inner}.")
     if options := [
         f"`{name}` = {value}" for name, value in problem.options.items() if value != problem.choices[name][0]
     ]:
@@ -135,7 +141,7 @@ def _pseudocode(entries: Sequence[Component], configuration: Mapping[str, Any], 
 
 
 def _source(entry: Component) -> str:
-    file = Path(entry.function.__code__.co_filename).name
+    file = Path(file_of(entry.function)).name
     return entry.docstring.source or ("aad" if is_ours(entry.function) else f"defined in {file}")
 
 
@@ -149,10 +155,16 @@ def describe(catalog: Catalog, configuration: Mapping[str, Any]) -> Description:
             "meaning": entry.docstring.meaning,
             "source": _source(entry),
             "parameters": [
-                [n, _shown(value, 6), entry.parameters[n].meaning] for n, value in _values(entry, configuration).items()
+                [n, _shown(value, 6), entry.parameters[n].meaning]
+                for n, value in _values(entry, configuration).items()
+                if not entry.nests or entry.parameter_name(n) in configuration
             ],
         }
         for entry in weights
     ]
     pseudocode = _pseudocode(list(weights), configuration, len(catalog.problem.objectives) > 1)
-    return {"sentences": _sentences(catalog, weights), "pseudocode": pseudocode, "components": components}
+    return {
+        "sentences": _sentences(catalog, weights, configuration),
+        "pseudocode": pseudocode,
+        "components": components,
+    }

@@ -3,18 +3,21 @@
 from collections.abc import Iterator
 
 from aad.space.domains import Parameter
-from aad.space.expressions import names_in, render
+from aad.space.expressions import Expression, names_in, render
 from aad.space.space import Space
+
+
+def in_words(condition: Expression) -> str:
+    """Spell out the conditions of a derived space; any other stays in R's syntax."""
+    if condition[0] == "in" and condition[1][0] == "name":
+        return f"{condition[1][1]} is {' or '.join(map(str, condition[2]))}"
+    return ", or ".join(map(in_words, condition[1:])) if condition[0] == "|" else render(condition)
 
 
 def _label(parameter: Parameter) -> str:
     domain, condition = parameter.domain, parameter.condition
     text = f"{parameter.name} = {domain.default} (fixed)" if domain.fixed else f"{parameter.name}: {domain.describe()}"
-    if condition is None:
-        return text
-    if condition[0] == "in" and condition[1][0] == "name":
-        return f"{text}   [if {condition[1][1]} is {' or '.join(map(str, condition[2]))}]"
-    return f"{text}   [if {render(condition)}]"
+    return text if condition is None else f"{text}   [if {in_words(condition)}]"
 
 
 def tree_lines(space: Space) -> Iterator[str]:

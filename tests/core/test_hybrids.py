@@ -9,6 +9,7 @@ import pytest
 import aad
 from aad.algorithm import run_algorithm
 from aad.compiled import run as run_module
+from aad.registry.choices import configuration_of
 from aad.registry.describing import describe
 from aad.registry.plugins import catalog_of
 
@@ -111,3 +112,12 @@ def test_a_frameworks_parameters_are_active_wherever_it_is_chosen_and_a_fixed_fr
     assert not [name for name in aad.derive_space("hfsp_vs", {"framework": "mdabc"}).parameters if "sequence" in name]
     text = str(describe(catalog_of(aad.load_problem("hfsp_vs")), hybrid))
     assert "run annealing for 0.5" in text and "run nsga2, and after" in text and "likewise" not in text
+
+
+def test_a_hybrid_is_described_in_its_order_and_a_framework_out_of_place_is_explained(hfsp):
+    catalog, wanted = catalog_of(hfsp), {"framework": "sequence", "sequence.first": "nsga2", "sequence.second": "mdabc"}
+    told = describe(catalog, configuration_of(catalog, wanted))
+    assert "`sequence` is a hybrid, which runs `nsga2`, then `mdabc`." in told["sentences"]
+    assert [name for name, *_ in told["components"][0]["parameters"]] == ["first_share"]
+    with pytest.raises(aad.InputError, match="a base needs crossovers"):
+        configuration_of(catalog, {"framework": "memetic", "memetic.base": "annealing"})

@@ -13,7 +13,9 @@ import aad
 from aad.compiled.run import Run
 from aad.problems.hfsp_vs.generator import random_shop
 from aad.problems.hfsp_vs.ranking import RANKED, rank, room_to_rank
+from aad.registry.choices import configuration_of
 from aad.registry.components import Component, find_slot
+from aad.registry.plugins import catalog_of
 
 
 def scrambled_priority(arrival, last_arrival, work, remaining_work, setup, due, position, lot, stage):
@@ -106,3 +108,15 @@ def test_a_plugins_rule_is_a_whole_configuration_and_a_slip_in_it_is_named(tmp_p
     assert read_json(tmp_path / "r.json")["configuration"]["machine_choice"] == "free_first"
     write(tmp_path / "mine.py", source % "instance.units[lot + 1]")
     assert "the priority 'mine' uses an index that is out of bounds" in refusal(*words, cwd=tmp_path)
+    write(tmp_path / "mine.py", source % "work, lot")
+    assert "'mine' must return one number" in refusal(*words, cwd=tmp_path)
+
+
+def test_a_rule_cannot_be_random():
+    with pytest.raises(aad.InputError, match="a rule cannot draw from `rng`"):
+        aad.component("priority", "dice")(lambda work, rng: work * rng.random())
+
+
+def test_a_rule_without_its_decoder_is_told_what_it_needs(hfsp, tmp_path):
+    with pytest.warns(UserWarning, match=r"ignored: priority \(which needs: decoder is rules\)"):
+        configuration_of(catalog_of(hfsp), write(tmp_path / "c.json", {"priority": "SPT"}))
