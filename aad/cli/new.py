@@ -19,9 +19,10 @@ def new(
     out: Annotated[Path | None, Option(metavar="FILE", help="[default: NAME.py]")] = None,
 ) -> None:
     """Write a small working plugin to start from."""
+    from aad.problem import has_generator
     from aad.registry.components import NAME
     from aad.registry.entry_points import installed
-    from aad.registry.plugins import load_problem
+    from aad.registry.plugins import catalog_of, load_problem
     from aad.registry.scaffolding import component_source, filled
 
     name = name.removesuffix(".py")
@@ -32,9 +33,14 @@ def new(
     path = out or Path(f"{name}.py")
     require_new(path)
     if kind == "problem":
-        subject, source, works = str(path), filled(kind, name=name, file=path.name), True
-    else:
-        subject, names = shlex.join([problem, "--plugin", str(path)]), {"name": name, "file": path.name}
-        source, works = component_source(load_problem(problem), slot, problem=Path(problem).name, **names)
+        write_text(path, filled(kind, name=name, file=path.name))
+        print(f"Wrote {path}. Next: aad check {shlex.quote(str(path))}, then aad tune {shlex.quote(str(path))}")
+        return
+    loaded = load_problem(problem)
+    if any(each.name == name and not each.replaceable for each in catalog_of(loaded).in_slot(slot)):
+        raise InputError(f"{loaded.name} has a {slot} called {name!r} already; choose another name")
+    source, works = component_source(loaded, slot, problem=Path(problem).as_posix(), name=name, file=path.name)
     write_text(path, source)
-    print(f"Wrote {path}. Next: {'' if works else 'fill it in, then '}aad check {subject}, then aad tune {subject}")
+    subject = shlex.join([problem, "--plugin", str(path), *["--instances", "DIR"] * (not has_generator(loaded))])
+    first = "" if works else "fill it in, then "
+    print(f"Wrote {path}. Next: {first}aad check {subject} --only {name}, then aad tune {subject}")

@@ -32,6 +32,8 @@ def test_the_component_for_every_slot_passes_check(tmp_path, problem, kinds):
 def test_a_slot_that_only_its_author_can_fill_gets_its_arguments(tmp_path):
     words = ["new", "component", "mine", "--problem", JOB_SHOP, "--slot"]
     assert "did you mean 'jobs_swap_delta'" in refusal(*words, "job_swap_delta", cwd=tmp_path)
-    assert "fill it in" in aad_command(*words, "jobs_swap_delta", cwd=tmp_path).stdout
+    printed = aad_command(*words, "jobs_swap_delta", cwd=tmp_path).stdout
+    assert "fill it in" in printed and "--instances DIR --only mine" in printed
+    assert "called 'swap' already" in refusal("new", "component", "swap", cwd=tmp_path)
     assert "def mine(instance, jobs, choice, one, other, change, violation):" in (tmp_path / "mine.py").read_text()
     assert "jobs_swap_delta" in aad_command("components", JOB_SHOP, "--plugin", "mine.py", cwd=tmp_path).stdout
