@@ -49,6 +49,7 @@ def assess(
     from aad.cli.shared import study
     from aad.studies.assessing import assessment_identity, plans_for, run_assessment
     from aad.studies.comparing import estimate_seconds
+    from aad.studies.plugged_in import widened
     from aad.studies.records import check_folder
     from aad.studies.setup import with_short_runs
 
@@ -70,5 +71,6 @@ def assess(
             f"{folder}. Estimate: about {estimate} in all, plus any compiling."
         )
         facts = {**study.facts("assess", options), "start": plan.start}
+        facts["widened"] = widened(subject.space, plans["without"].space)
         data = run_assessment(subject, plans, identity, workforce, folder, resume, facts)
     study.conclude(data, folder)

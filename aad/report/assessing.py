@@ -13,6 +13,7 @@ from aad.report.verdict import kind_of_tests
 from aad.types import Array
 
 SIDES = ("with", "without")
+COST = "A cost says how far the results of a run are from the ideal, so lower is better."
 
 
 def _costs(data: RunData, results: list[dict[str, Any]]) -> Array:
@@ -46,10 +47,12 @@ def _sentence(data: RunData, found: dict[str, Any]) -> str:
     interval = "no interval from a single repeat or instance"
     if found["interval"]:
         interval = "95% interval {:.2g} to {:.2g}, over {} repeats".format(*found["interval"], found["repeats"])
+    others = " and ".join(data.facts["widened"])
+    instead = f"; as the space allows only the plugin's {others}, any other stood in for it" if others else ""
     return (
         f"{opening}{unused}: tuning with it gives a mean cost of {found['cost_with']:.4g} against "
         f"{found['cost_without']:.4g} without it, on {found['test_instances']} {kind_of_tests(data)}, which is a gain "
-        f"of {found['effect']:.2g} ({interval})."
+        f"of {found['effect']:.2g} ({interval}){instead}."
     )
 
 
@@ -73,12 +76,14 @@ def assessment_content(data: RunData) -> Content:
         ],
     )
     widths = {side: half_width(values) for side, values in means.items()}
-    best = {f"{side} the plugin": results[int(values.argmin())][side] for side, values in means.items()}
+    leaders = {side: results[int(values.argmin())] for side, values in means.items()}
+    best = {f"{side} the plugin, repeat {leader['repeat']}": leader[side] for side, leader in leaders.items()}
+    advice = " More --repeats and a larger --test-count narrow the interval." * (found["verdict"] == "undecided")
     sections = [
         Section("Components", table=Table(["component", "winners that chose it"], uses), in_terminal=True),
         Section(
             "Repeats",
-            "Each is one tuning with the plugin and one without. Lower costs are better.",
+            f"Each is one tuning with the plugin and one without, from a seed of its own. {COST}{advice}",
             repeats,
             lambda: plots().intervals(means, widths, "test cost: each repeat, and the mean with its 95% interval"),
             in_terminal=True,

@@ -39,6 +39,11 @@ def space_without_plugins(catalog: Catalog, space: Space, wishes: Mapping[str, A
     return narrow(catalog.space, {**{name: wish for name, wish in wishes.items() if name not in others}, **others})
 
 
+def widened(space: Space, without: Space) -> list[str]:
+    """Return the parameters to which the space without the plugins gives values that the user's space lacks."""
+    return [name for name in space.parameters if set(_values(without, name)) - set(_values(space, name))]
+
+
 def _variations(catalog: Catalog, space: Space, wanted: Configuration) -> Iterator[Configuration]:
     """Yield a configuration, and then those with one other component, which may bring a further slot into use."""
     yield wanted

@@ -40,6 +40,7 @@ def test_the_verdict_follows_the_interval_of_the_gain(tmp_path, source, space, v
     low, high = found["interval"]
     assert found["verdict"] == verdict and (low > 0, high < 0) == (verdict == "helps", verdict == "harms")
     assert found["sentence"] in printed and found["effect"] == pytest.approx(found["cost_without"] - found["cost_with"])
+    assert ("allows only the plugin's initializer" in printed) == bool(space)
     winners = {
         side: [read_json(path) for path in tmp_path.glob(f"run/{side}-*/best.json")] for side in ("with", "without")
     }

@@ -16,6 +16,7 @@ FEW = ["--evals", "300", "--count", "3", "--runs", "1"]
 SMALLER = {
     "tune": [*FEW, "--test-count", "2", "--budget", "180"],
     "compare": [*FEW, "--test-count", "2", "--budget", "45", "--repeats", "1"],
+    "assess": [*FEW, "--test-count", "2", "--budget", "180", "--repeats", "1"],
     "benchmark": FEW,
     "ablate": ["--sample", "1"],
     "solve": ["--seconds", "0.3"],
