@@ -1,52 +1,92 @@
 """Simulated annealing over a decomposition by prices."""
 
 import math
+from dataclasses import replace
+from typing import NamedTuple
 
 import aad
-from aad import Array, Generator, Integer, Real, Search, kernel
+from aad import Array, Generator, Integer, Real, Search, kernel, large_kernel
 
 from .decomposition import populate
+from .learning import LEARNING, Accounts, credit, draw_move, new_accounts, review
 from .prices import between, recall, set_prices
 
 WALKER, TRIAL, POLISHED = range(3)
 CONSTRUCTION_SHARE = 0.1  # On a very large instance, NEH alone could take the whole budget.
-COOLING = 0.08  # The last temperature of a step, as a share of the first.
 MOST_IDLE = 20  # Moves in a row that change nothing; after these, one is evaluated, so that the budget runs out.
+ROUNDS_PER_REVIEW = 32
+LEAST_POLISH, MOST_POLISH = 0.03, 0.95  # Where the share adapts, both sides keep a chance to show a gain.
+
+
+class Heat(NamedTuple):
+    """Until the share `end` of the budget is used, the temperature falls from `hot` to `cold`."""
+
+    end: float
+    hot: float
+    cold: float
 
 
 @kernel
-def _share(search: Search, start: float, end: float) -> float:
-    return (aad.progress(search) - start) / (end - start) if end > start else 1.0
+def _temperature(search: Search, start: float, heat: Heat) -> float:
+    share = (aad.progress(search) - start) / (heat.end - start) if heat.end > start else 1.0
+    return between(heat.hot, heat.cold, share)
 
 
-@kernel
-def _walk(search: Search, solutions: Array, scores: Array, end: float, hot: float, cold: float, rng: Generator) -> None:
-    """Anneal the walker by random moves, until the share `end` of the budget is used."""
-    start, current, idle = aad.progress(search), aad.energy(search, scores[WALKER]), 0
-    while aad.progress(search) < end:
-        temperature = between(hot, cold, _share(search, start, end))
+@large_kernel
+def _walk(
+    search: Search, solutions: Array, scores: Array, heat: Heat, accounts: Accounts, learning: float, rng: Generator
+) -> None:
+    """Anneal the walker by random moves."""
+    start, current, idle, rounds = aad.progress(search), aad.energy(search, scores[WALKER]), 0, 0
+    while aad.progress(search) < heat.end:
+        temperature, rounds = _temperature(search, start, heat), rounds + 1
+        if rounds % ROUNDS_PER_REVIEW == 0:
+            review(accounts)
         for _ in range(8):
             aad.copy_solution(search, solutions[WALKER], solutions[TRIAL])
-            if not aad.apply_move(search, aad.random_move(search, rng), solutions[TRIAL]) and idle < MOST_IDLE:
+            move = draw_move(search, accounts, learning, rng) if learning else aad.random_move(search, rng)
+            if not aad.apply_move(search, move, solutions[TRIAL]) and idle < MOST_IDLE:
                 idle += 1
                 continue
-            idle = 0
+            idle, earned = 0, 0.0
             bar = current - temperature * math.log(1 - rng.random())
             aad.require_energy(search, bar)
             aad.evaluate(search, solutions[TRIAL], scores[TRIAL])
             value = aad.energy(search, scores[TRIAL])
             if value <= bar:
                 aad.copy_member(search, solutions, scores, TRIAL, WALKER)
-                current = value
+                current, earned = value, abs(value - current) if current < math.inf else 0.0
+            if learning:
+                credit(accounts, move, earned)
 
 
 @kernel
-def _polish(search: Search, solution: Array, scores: Array, end: float, hot: float, cold: float) -> None:
-    """Call the improver at falling temperatures, until the share `end` of the budget is used."""
+def _polish(search: Search, solution: Array, scores: Array, heat: Heat) -> None:
+    """Call the improver at falling temperatures."""
     start, spent = aad.progress(search), -1
-    while aad.progress(search) < end and search.evaluations > spent:
-        search.temperature, spent = between(hot, cold, _share(search, start, end)), search.evaluations
+    while aad.progress(search) < heat.end and search.evaluations > spent:
+        search.temperature, spent = _temperature(search, start, heat), search.evaluations
         aad.improve(search, solution, scores)
+
+
+@kernel
+def _least_energy(search: Search) -> float:
+    if search.archive_size == 0:
+        return math.inf
+    return aad.energy(search, aad.archived_scores(search, aad.best_archived(search)))
+
+
+@kernel
+def _lead(share: float, by_walker: float, by_improver: float) -> float:
+    """Return by how much the improver gained faster than the walker, from -1 to 1."""
+    walker, improver = by_walker * share, by_improver * (1 - share)
+    return (improver - walker) / (improver + walker) if 0 < improver + walker < math.inf else 0.0
+
+
+@kernel
+def _shifted(share: float, log_odds: float) -> float:
+    odds = max(share, LEAST_POLISH) / (1 - share) * math.exp(log_odds)
+    return min(max(odds / (1 + odds), LEAST_POLISH), MOST_POLISH)
 
 
 @aad.component(
@@ -63,6 +103,15 @@ def _polish(search: Search, solution: Array, scores: Array, end: float, hot: flo
     polish_temperature=Real(0.03, 1, default=0.4, log=True, meaning="the improver's first temperature"),
     reheat=Real(0.1, 1, default=0.5, meaning="its factor after the opening"),
     renewal=Real(0, 1, default=0.3, meaning="the chance to improve the walker"),
+    cooling=Real(0.01, 0.8, default=0.08, log=True, meaning="the walker's last temperature at a price, over its first"),
+    polish_cooling=Real(0.01, 0.8, default=0.08, log=True, meaning="the same for the improver"),
+    fading=Real(0.05, 2, default=1, log=True, meaning="the walker's temperatures at the last price, over the first's"),
+    polish_fading=Real(0.1, 4, default=1, log=True, meaning="the same for the improver"),
+    skew=Real(0.33, 3, default=1, log=True, meaning="above 1, later prices get more of the budget"),
+    homing=Real(0, 1, default=0, meaning="the chance that the walker goes on from the archive's best after a price"),
+    polish_trend=Real(-3, 6, default=0, meaning="the growth of the improver's share over the run, in log odds"),
+    adaptivity=Real(0, 2, default=0, meaning="how fast the improver's share follows its gains"),
+    learning=replace(LEARNING, default=0),
 )
 def annealing(
     search: Search,
@@ -78,6 +127,15 @@ def annealing(
     polish_temperature: float,
     reheat: float,
     renewal: float,
+    cooling: float,
+    polish_cooling: float,
+    fading: float,
+    polish_fading: float,
+    skew: float,
+    homing: float,
+    polish_trend: float,
+    adaptivity: float,
+    learning: float,
 ) -> None:
     """Anneal the first objective plus a price on the second, sweeping the price from high to low.
 
@@ -89,34 +147,44 @@ def annealing(
     ----------
     walker <- a solution from {initializer}
     spend {opening} of the budget on the steps below at the price {high_price} {if opening}
-    for each of {steps} prices from {high_price} to {low_price}, in {sweeps} sweep(s), with equal budgets:
+    for each of {steps} prices from {high_price} to {low_price}, in {sweeps} sweep(s):
         while the temperature falls from {temperature}:
             trial <- the walker after a random move, decoded by {decoder}
             walker <- trial, with probability min(1, exp(-rise in energy / temperature))
         x <- the walker with probability {renewal}, else the archived solution of least energy
         for the last {polish} of this price's budget: improve x by {improver}
+        shift that share towards the walker or the improver, whichever gained faster {if adaptivity}
+        walker <- the archived solution of least energy, with probability {homing} {if homing}
     return the archive
     """
     solutions, scores = aad.new_solutions(search, 3), aad.new_scores(search, 3)
     search.construction_share = CONSTRUCTION_SHARE
     populate(search, solutions, scores, 1)
     search.construction_share = 1.0
-    for step in range(-1, sweeps * steps):
+    accounts, count = new_accounts(search), sweeps * steps
+    for step in range(-1, count):
         if not aad.running(search):
             return
-        place = max(step, 0) % steps / (steps - 1)
+        place, lateness = max(step, 0) % steps / (steps - 1), max(step, 0) / (count - 1)
         price = between(high_price, low_price, 1 - place if max(step, 0) // steps % 2 else place)
         set_prices(search, price, rng)
-        start, end = aad.progress(search), min(opening + (1 - opening) * (step + 1) / (sweeps * steps), 1.0)
+        start, end = aad.progress(search), min(opening + (1 - opening) * (step + 1) ** skew / count**skew, 1.0)
+        before, hot = _least_energy(search), temperature * fading**lateness
         search.guidance = guidance
-        _walk(
-            search, solutions, scores, end - polish * (end - start), temperature, min(COOLING * temperature, price), rng
-        )
+        heat = Heat(end - polish * (end - start), hot, min(cooling * hot, price))
+        _walk(search, solutions, scores, heat, accounts, learning, rng)
         search.guidance = 0.0
         if step < 0 or rng.random() < renewal or search.archive_size == 0:
             aad.copy_member(search, solutions, scores, WALKER, POLISHED)
         else:
             recall(search, aad.best_archived(search), solutions[POLISHED], scores[POLISHED])
-        hot = polish_temperature * (reheat if step >= 0 else 1.0)
-        _polish(search, solutions[POLISHED], scores[POLISHED], end, hot, COOLING * polish_temperature)
-    _walk(search, solutions, scores, 1.0, COOLING * temperature, COOLING * temperature, rng)
+        walked, hot = _least_energy(search), polish_temperature * polish_fading**lateness
+        heat = Heat(end, hot * (reheat if step >= 0 else 1.0), polish_cooling * hot)
+        _polish(search, solutions[POLISHED], scores[POLISHED], heat)
+        if step >= 0 and (adaptivity or polish_trend):
+            lead = _lead(polish, before - walked, walked - _least_energy(search))
+            polish = _shifted(polish, adaptivity * lead + polish_trend / count)
+        if homing and search.archive_size and rng.random() < homing:
+            recall(search, aad.best_archived(search), solutions[WALKER], scores[WALKER])
+    cold = cooling * temperature * fading
+    _walk(search, solutions, scores, Heat(1.0, cold, cold), accounts, learning, rng)

@@ -171,8 +171,29 @@ def test_annealing_accepts_a_rise_in_energy_with_the_probability_that_its_temper
 
     monkeypatch.setattr(aad, "evaluate", watched)
     run.search.max_evaluations = 3001
-    run.guarded(annealing._walk, solutions, scores, 1.0, temperature, temperature, np.random.default_rng(0))
+    heat, accounts = annealing.Heat(1.0, temperature, temperature), run.guarded(annealing.new_accounts)
+    run.guarded(annealing._walk, solutions, scores, heat, accounts, 0.0, np.random.default_rng(0))
     current, candidate = np.array(outcomes).T
     rise, accepted = (candidate - current)[:-1], current[1:] == candidate[:-1]
     assert accepted[rise <= 0].all()
     assert accepted[rise > 0].mean() == pytest.approx(np.exp(-rise[rise > 0] / temperature).mean(), abs=0.03)
+
+
+SCHEDULES = {"cooling": 0.5, "polish_cooling": 0.5, "fading": 0.1, "polish_fading": 3, "skew": 2, "homing": 1}
+SCHEDULES |= {"polish_trend": 4, "adaptivity": 2, "learning": 0.9}
+
+
+@pytest.mark.parametrize("name", SCHEDULES)
+def test_each_part_of_the_annealing_schedule_changes_the_search_and_keeps_the_budget(name):
+    (problem, shop), plain = CASES["hfsp_vs"], {"framework": "annealing", "improver": "soft_paths", "move.cut": 4}
+    before, after = (
+        aad.solve(problem, shop, each, evaluations=30_000)
+        for each in (plain, plain | {f"annealing.{name}": SCHEDULES[name]})
+    )
+    assert after.evaluations == 30_000 and after.to_dict()["solutions"] != before.to_dict()["solutions"]
+
+
+def test_the_improvers_share_follows_the_gain_for_the_time():
+    assert annealing._lead(0.2, 4.0, 1.0) == pytest.approx(0) == annealing._lead(0.2, np.inf, 1.0)
+    assert annealing._shifted(0.2, annealing._lead(0.2, 1.0, 1.0)) > 0.2 > annealing._shifted(0.2, -1.0)
+    assert annealing._shifted(0.0, -9.0) > 0 and annealing._shifted(0.95, 9.0) < 1
