@@ -16,7 +16,7 @@ from support import ROOT, stored_trials, write
 import aad
 from aad.scenario.parameters import read_parameters
 
-TUNERS = ["ifrace", "guided", "random", "smac"]
+TUNERS = ["ifrace", "guided", "gradient", "random", "smac"]
 PLANE = {"x": aad.Real(0, 1), "y": aad.Real(0, 1)}
 RULES = """
 kind  "" c (a, b, c)
@@ -268,3 +268,17 @@ def test_challengers_drawn_in_bulk_are_valid_in_a_space_with_conditions():
 def test_the_example_of_tuning_a_function_runs():
     printed = subprocess.check_output([sys.executable, ROOT / "examples" / "tune_function.py"], text=True)
     assert "'method'" in printed
+
+
+def test_the_gradient_finds_many_small_effects_under_noise_that_is_larger_than_each():
+    space = {f"x{at}": aad.Real(0, 1) for at in range(25)} | {f"c{at}": aad.Categorical("abc") for at in range(5)}
+
+    def excess(configuration):
+        return sum(0.1 * (v != "c") if name[0] == "c" else (v - 0.8) ** 2 for name, v in configuration.items())
+
+    def noisy(configuration, instance, seed):
+        noise = np.random.default_rng([seed, zlib.crc32(repr(configuration).encode())]).normal(0, 0.3)
+        return instance + excess(configuration) + noise
+
+    ours, racing = (excess(tune_here(noisy, space, budget=2000, tuner=name)[0].best) for name in ("gradient", "ifrace"))
+    assert ours < 0.3 and ours < racing / 2

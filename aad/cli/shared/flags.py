@@ -70,7 +70,9 @@ Resume = Annotated[bool, Option("--resume", help="Go on with the run in --out, o
 TrustChanges = Annotated[
     bool | None, Option("--trust-changes", help="Go on although your code has changed, as that alters no cost.")
 ]
-Tuner = Annotated[str | None, Option(metavar="NAME", help="ifrace, smac, random or guided.  [default: ifrace]")]
+Tuner = Annotated[
+    str | None, Option(metavar="NAME", help="ifrace, guided, gradient, smac or random.  [default: ifrace]")
+]
 FromScratch = Annotated[
     bool | None, Option("--from-scratch", help="Neither start from the problem's default, nor fall back on it.")
 ]

@@ -1,0 +1,14 @@
+"""Tuning by the natural gradient, for many parameters, noisy costs and thousands of runs."""
+
+from aad import Task, tuner
+from aad.tuning import Proposals
+
+from .climbing import Climb
+
+__all__ = ["gradient"]
+
+
+@tuner("gradient", settings=["confidence", "testType", "sampleInstances"])
+def gradient(task: Task) -> Proposals:
+    """Run every configuration once, and move all parameters a little towards those that did well."""
+    return Climb(task).run()
