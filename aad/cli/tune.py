@@ -17,6 +17,9 @@ def tune(
     budget: flags.Budget = None,
     evals: flags.Evals = None,
     time_factor: flags.TimeFactor = None,
+    across_lengths: Annotated[
+        bool | None, Option("--across-lengths", help="Tune for runs of 1, 2, 4 and 8 times that length at once.")
+    ] = None,
     instances: flags.Instances = None,
     test_instances: flags.TestInstances = None,
     space: flags.Space = None,
@@ -65,6 +68,7 @@ def tune(
         check_tuning(subject, plan, folder, resume, bool(options.trust_changes), workforce.progress)
         allowed = f"{plan.budget} runs" if plan.budget else f"{plan.max_time:g} s of target time"
         sizes = f"{len(subject.space.tuned)} parameters on {len(subject.training)} instances"
+        sizes += " and lengths" if options.across_lengths else ""
         if plan.start:
             sizes += ", starting from the default" if plan.falls_back else ", starting as near the default as it can"
         workforce.progress.say(f"Tuning {sizes}, with {allowed} ({workforce.pool.workers} at a time), into {folder}")

@@ -77,7 +77,14 @@ def length_flag(data: RunData, stretch: int = 1) -> str:
     return f"--evals {evaluations * stretch}" if evaluations else f"--time-factor {factor * stretch:g}"
 
 
+def _spans_lengths(data: RunData) -> bool:
+    return bool(data.facts.get("options", {}).get("across_lengths"))
+
+
 def _length(data: RunData) -> str:
+    if _spans_lengths(data):
+        ends = f"{length_flag(data)} to {length_flag(data, LONG_STRETCH)}"
+        return f"The tuning was for runs from {ends}, and the tests above are at the shortest."
     if evaluations := data.facts["identity"]["evals"]:
         return f"The tuning was for runs of {evaluations:,} evaluations."
     seconds = [trial.seconds for trial in data.tests_of(data.elite_ids[0])]
@@ -110,7 +117,7 @@ def _advice(data: RunData, keeps_default: bool, lost: set[str]) -> str | None:
     identity = data.facts["identity"]
     if keeps_default:
         given, tries = data.facts.get("options", {}), [f"--budget {4 * identity['budget']}"]
-        tries += [] if identity["tuner"] == "guided" else ["--tuner guided"]
+        tries += [] if identity["tuner"] in ("guided", "gradient") else ["--tuner guided"]
         tries += [] if "instances" in given else ["instances of your own kind with --instances"]
         plugin = "further operators" if "plugin" in given else "operators of your own with --plugin"
         return f"To find something better, try {', '.join(tries)}, or {plugin}."

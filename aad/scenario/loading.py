@@ -25,7 +25,10 @@ MAX_LIST_BYTES = 8_000_000
 MAX_HASHED_BYTES = 65_536
 
 _COUNT, _SECONDS, _SWITCH = Integer(0, 10**9), Real(0, 1e15), Integer(0, 1)
-_FOR_PROBLEMS = ("option", "space", "start", "from_scratch", "evals", "time_factor", "set", "count", "test_count")
+_FOR_PROBLEMS = (
+    *("option", "space", "start", "from_scratch", "set", "count", "test_count"),
+    *("evals", "time_factor", "across_lengths"),
+)
 
 
 def open_scenario(options: Options) -> Scenario:

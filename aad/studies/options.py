@@ -53,6 +53,7 @@ class Options:
     repeats: int | None = None
     evals: int | None = None
     time_factor: float | None = None
+    across_lengths: bool | None = None
     timeout: float | None = None
     instances: str | None = None
     test_instances: str | None = None
@@ -95,7 +96,7 @@ class Options:
             flag = "--" + option.replace("_", "-")
             if option == "configs":
                 words += [flag, ",".join(value)]
-            elif option == "from_scratch":
+            elif option in ("from_scratch", "across_lengths"):
                 words.append(flag)
             elif option != "problem" and option not in _OF_THIS_CALL:
                 words += [

@@ -32,12 +32,14 @@ from aad.studies.options import Options, assignments
 from aad.studies.subject import Subject
 from aad.tuning.algorithm_target import AlgorithmTarget
 from aad.tuning.driver import Plan
+from aad.tuning.store import LONG_STRETCH
 from aad.tuning.targets import Instance
 
 DEFAULT_TIME_FACTOR = 0.5
 DEFAULT_TEST_COUNT = 12
 DEFAULT_TEST_RUNS = 2
 HOLD_OUT_FROM, HOLD_OUT_EVERY = 8, 4
+STRETCHES = (1, 2, 4, LONG_STRETCH)  # The test and the long test are at the two ends.
 WRITTEN, TRAINING, TEST = range(3)  # Streams of generated instances, which never share one.
 
 _NOT_INSTANCES = (".", "~$", "readme", "license", "licence", "best_known", "__pycache__")
@@ -93,6 +95,15 @@ def _repeated(instances: list[Instance], least: int) -> list[Instance]:
     """A test compares means over instances, so each set of seeds stands as an instance of its own."""
     sets = range(1, -(-least // len(instances)) + 1)
     return [replace(each, name=f"{each.name}, seeds {number}") for number in sets for each in instances]
+
+
+def _at_every_length(instances: list[Instance]) -> list[Instance]:
+    """To a tuner, an instance at another length is another instance."""
+    return [
+        replace(each, name=f"{each.name}, length x {stretch}", features=[*each.features, stretch], stretch=stretch)
+        for stretch in STRETCHES
+        for each in instances
+    ]
 
 
 def _training_and_test(
@@ -156,7 +167,7 @@ def problem_subject(
         problem.name,
         narrowed,
         target,
-        all_training,
+        _at_every_length(all_training) if options.across_lengths else all_training,
         all_test,
         baselines={name: configuration_of(catalog, name) for name in baselines},
         objectives=problem.objectives,

@@ -99,9 +99,9 @@ class Runner:
             if key not in self._started:
                 self._started.add(key)
                 label = f"{key.instance + 1}{'t' if phase == 'test' else ''}"
-                content = self.instances[phase][key.instance].content
-                kind = phase == "test", LONG_STRETCH if phase == "long" else 1
-                job = Job(trial.configuration, content, key.seed, str(key.configuration), label, *kind)
+                instance = self.instances[phase][key.instance]
+                kind = phase == "test", LONG_STRETCH if phase == "long" else instance.stretch
+                job = Job(trial.configuration, instance.content, key.seed, str(key.configuration), label, *kind)
                 self._running[self.workforce.start(job)] = key, job
 
     def _record(self, key: TrialKey, job: Job, outcome: Outcome) -> None:

@@ -15,13 +15,17 @@ from aad.space.space import Configuration, Space
 
 @dataclass(frozen=True)
 class Instance:
-    """An instance with its name; `digest` tells whether its content has changed, or for a generated one its recipe."""
+    """An instance with its name; `digest` tells whether its content has changed, or for a generated one its recipe.
+
+    `stretch` multiplies the length of the runs on it.
+    """
 
     name: str
     content: Any
     digest: str
     features: Sequence[float] = ()
     is_generated: bool = False
+    stretch: int = 1
 
 
 class Target(ABC):

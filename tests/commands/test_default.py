@@ -45,6 +45,7 @@ def dial(search, rng, x):
 LANDSCAPES = {
     "flat": "5000 * (x == 0)",
     "needle": "5000 * (x != 0.123)",
+    "clock": "100 * aad.remaining(search)",
     "sprint": "5000 * x if is_long else -5000 * x",
 }
 
@@ -137,3 +138,13 @@ def test_the_verdict_follows_the_ranks_where_a_count_of_wins_and_the_mean_point_
     ]
     said = tuning_verdict(data)
     assert "The winner loses to 'default'" in said and "the winner has the better mean" in said
+
+
+def test_a_tuning_across_lengths_runs_each_instance_at_each_and_resumes(tuned, tmp_path):
+    space = write(tmp_path / "space.json", {"framework": "dial"})
+    _, printed = tuned("clock", "--across-lengths", "--count", 2, "--tuner", "gradient", "--space", space)
+    assert "for runs from --evals 10 to --evals 80" in printed
+    trials = stored_trials(tmp_path / "run", "phase, instance, cost")
+    heights = {(at // 2, round(10 * cost / (1 - cost)) - 10) for phase, at, cost in trials if phase == "tune"}
+    assert heights == {(0, 1), (1, 2), (2, 4), (3, 8)}
+    assert "--evals 10 to" in aad_command("tune", "--out", tmp_path / "run", "--resume").stdout
