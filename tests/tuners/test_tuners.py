@@ -282,3 +282,23 @@ def test_the_gradient_finds_many_small_effects_under_noise_that_is_larger_than_e
 
     ours, racing = (excess(tune_here(noisy, space, budget=2000, tuner=name)[0].best) for name in ("gradient", "ifrace"))
     assert ours < 0.3 and ours < racing / 2
+
+
+def test_the_gradient_stays_on_the_allowed_side_of_a_border(tmp_path):
+    space = read_parameters(write(tmp_path / "p.txt", 'x "" r (0, 1)\ny "" r (0, 1)\n[forbidden]\nx > y')).space
+    best = tune_here(lambda c, *_: (c["x"] - 0.8) ** 2 + (c["y"] - 0.2) ** 2, space, budget=400, tuner="gradient")[
+        0
+    ].best
+    assert math.dist(best.values(), (0.5, 0.5)) < 0.15
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_with_exact_costs_the_gradient_returns_the_best_that_it_has_seen_and_tries_its_starts_first(seed):
+    def rugged(configuration, *_):
+        return zlib.crc32(repr(sorted(configuration.items())).encode())
+
+    space, start = {name: aad.Categorical(range(6)) for name in "abc"}, dict.fromkeys("abc", 1)
+    result, calls = tune_here(
+        rugged, space, [0], budget=400, tuner="gradient", deterministic=True, initial=[start], seed=seed
+    )
+    assert rugged(result.best) == min(rugged(*call) for call in calls) and calls[0][0] == start

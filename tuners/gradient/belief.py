@@ -42,7 +42,8 @@ class Belief:
             return domain.values[int(place)]
         return domain.from_unit(min(max(self.centres[name] + self.deviations[name] * place, 0.0), 1.0))
 
-    def sample(self, rng: Generator) -> tuple[Configuration, Draw]:
+    def sample(self, rng: Generator) -> tuple[Configuration | None, Draw]:
+        """Draw once; the configuration is None if it is forbidden."""
         places: Draw = {}
 
         def choose(name: str, domain: Domain) -> Any:
@@ -53,8 +54,7 @@ class Belief:
                 places[name] = rng.standard_normal()
             return self._value(name, domain, places[name])
 
-        configuration = self.space.draw(choose)
-        return configuration, {name: place for name, place in places.items() if name in configuration}
+        return self.space.build(choose), places
 
     def likeliest(self) -> Configuration | None:
         """Return None if that configuration is forbidden."""
