@@ -54,4 +54,4 @@ def check(
             advance(1)
     if faults:
         raise InputError(f"{len(faults)} of {len(chosen)} components break their contract:\n" + "\n".join(faults))
-    print(f"All {len(chosen)} components keep their contracts.")
+    print("It keeps its contract." if len(chosen) == 1 else f"All {len(chosen)} components keep their contracts.")

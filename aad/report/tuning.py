@@ -86,6 +86,20 @@ def _iterations(data: RunData) -> Table | None:
     return Table(["iteration", "candidates", "runs", "pairs", "dropped, at which pair"], rows) if rows else None
 
 
+def _course(data: RunData) -> list[Section]:
+    """A tuner may choose configurations that it never runs. No cost can then be put on its choices."""
+    has_run = [note["configurations"][0] in data.estimates for _, note in data.notes["best"]]
+    if 2 * sum(has_run) < len(has_run):
+        text = "This tuner ran few of its choices, so their costs are unknown. The sampling below shows how it moved."
+        return [Section("The race", text, _iterations(data))]
+    text = "The tuner's choice so far. Its cost is estimated from all trials, allowing for the instances that it met."
+    race = "Who ran on what, and who was dropped when."
+    return [
+        Section("Best cost against budget", text, draw=lambda: plots().progress(data)),
+        Section("The race", race, _iterations(data), lambda: plots().race(data)),
+    ]
+
+
 def ablation_table(data: RunData) -> Table:
     steps = data.facts["ablation"]
     tests = [data.test_costs(step["configuration"]) for step in steps]
@@ -136,14 +150,7 @@ def tuning_content(data: RunData) -> Content:
         *_test(data),
         *([description_section(data.facts["description"])] if "description" in data.facts else []),
         *([ablation_section(data)] if ablated else []),
-        Section(
-            "Best cost against budget",
-            "The tuner's choice so far. Its cost is estimated from all trials, allowing for the instances that it met.",
-            draw=lambda: plots().progress(data),
-        ),
-        Section(
-            "The race", "Who ran on what, and who was dropped when.", _iterations(data), lambda: plots().race(data)
-        ),
+        *_course(data),
         Section(
             "Parameter importance",
             "Shares of an additive model of the ranks of the configurations tried; `aad ablate` measures directly.",

@@ -120,7 +120,7 @@ def _advice(data: RunData, keeps_default: bool, lost: set[str]) -> str | None:
         tries += [] if identity["tuner"] in ("guided", "gradient") else ["--tuner guided"]
         tries += [] if "instances" in given else ["instances of your own kind with --instances"]
         plugin = "further operators" if "plugin" in given else "operators of your own with --plugin"
-        return f"To find something better, try {', '.join(tries)}, or {plugin}."
+        return f"To find something better, start a new run and try {', '.join(tries)}, or {plugin}."
     if "test" in lost:
         return "Prefer --config default to this winner; a larger --budget or a wider --space may close the gap."
     if "long" in lost:

@@ -171,6 +171,8 @@ def tune(
     """
     if budget < 1 or seed < 0 or (workers or 0) < 0:
         raise InputError("budget must be at least 1, and seed and workers at least 0")
+    if isinstance(initial, Mapping):
+        raise InputError("initial is a list of configurations; put this one in square brackets")
     if resume and out is None:
         raise InputError("resume needs `out`, the folder of the run")
     if callable(target) and not (isinstance(target, type) and issubclass(target, Problem)):

@@ -163,6 +163,7 @@ def problem_subject(
     all_training, all_test = _training_and_test(problem, training, test, options, progress)
     is_named = is_preset(space, {"full": {}, **problem.spaces()})
     origins = {"space choice": str(space) if is_named else json.dumps(wishes_of(problem, space), default=repr)}
+    lengths = {"across lengths": bool(options.across_lengths)}
     return Subject(
         problem.name,
         narrowed,
@@ -173,7 +174,7 @@ def problem_subject(
         objectives=problem.objectives,
         test_runs=options.runs or DEFAULT_TEST_RUNS,
         tests_longer=True,
-        origins=origins,
+        origins={**origins, **lengths},
     )
 
 

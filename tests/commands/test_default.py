@@ -147,4 +147,5 @@ def test_a_tuning_across_lengths_runs_each_instance_at_each_and_resumes(tuned, t
     trials = stored_trials(tmp_path / "run", "phase, instance, cost")
     heights = {(at // 2, round(10 * cost / (1 - cost)) - 10) for phase, at, cost in trials if phase == "tune"}
     assert heights == {(0, 1), (1, 2), (2, 4), (3, 8)}
+    assert "ran few of its choices" in (tmp_path / "run/report.html").read_text(encoding="utf-8")
     assert "--evals 10 to" in aad_command("tune", "--out", tmp_path / "run", "--resume").stdout
