@@ -99,7 +99,7 @@ def _shifted(share: float, log_odds: float) -> float:
     opening=Real(0, 0.5, default=0.2, meaning="the share of the budget before the sweeps"),
     temperature=Real(0.005, 0.5, default=0.05, log=True, meaning="where the walker's temperature starts at each price"),
     guidance=Real(0.01, 10, default=0.3, log=True, meaning="the weight of the decoder's tie-breaker"),
-    polish=Real(0, 0.95, default=0.6, meaning="the improver's share at each price"),
+    polish=Real(0, 0.95, default=0.6, meaning="the improver's share at each price, until it is shifted"),
     polish_temperature=Real(0.03, 1, default=0.4, log=True, meaning="the improver's first temperature"),
     reheat=Real(0.1, 1, default=0.5, meaning="its factor after the opening"),
     renewal=Real(0, 1, default=0.3, meaning="the chance to improve the walker"),
@@ -140,21 +140,24 @@ def annealing(
     """Anneal the first objective plus a price on the second, sweeping the price from high to low.
 
     That sum is a solution's energy. One solution, the walker, is annealed by moves at each price, and an improver then
-    polishes it or the archive's best. Every second sweep goes back up. Prices and temperatures count in steps, a
-    step being what one move typically changes in an objective.
+    polishes it or the archive's best. Every second sweep goes back up. Prices and temperatures count in units of what
+    one move typically changes in an objective.
 
     Pseudocode
     ----------
+    a solution's energy is its first objective, plus the price times its second
     walker <- a solution from {initializer}
-    spend {opening} of the budget on the steps below at the price {high_price} {if opening}
+    spend {opening} of the budget on one turn of the loop below, at the price {high_price} {if opening}
     for each of {steps} prices from {high_price} to {low_price}, in {sweeps} sweep(s):
-        while the temperature falls from {temperature}:
+        while the temperature falls from {temperature} to {cooling} of that:
             trial <- the walker after a random move, decoded by {decoder}
             walker <- trial, with probability min(1, exp(-rise in energy / temperature))
+            note what the move gained; {learning} of all moves are drawn by such gains {if learning}
         x <- the walker with probability {renewal}, else the archived solution of least energy
-        for the last {polish} of this price's budget: improve x by {improver}
-        shift that share towards the walker or the improver, whichever gained faster {if adaptivity}
+        improve x by {improver}, for a share of this price's budget that starts at {polish}
+        shift that share towards the walker or the improver, whichever gained faster, within 3% to 95% {if adaptivity}
         walker <- the archived solution of least energy, with probability {homing} {if homing}
+        scale the walker's temperatures, so that at the last price they are {fading} times those at the first
     return the archive
     """
     solutions, scores = aad.new_solutions(search, 3), aad.new_scores(search, 3)
