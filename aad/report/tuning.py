@@ -88,7 +88,8 @@ def _iterations(data: RunData) -> Table | None:
 
 def _course(data: RunData) -> list[Section]:
     """A tuner may choose configurations that it never runs. No cost can then be put on its choices."""
-    has_run = [note["configurations"][0] in data.estimates for _, note in data.notes["best"]]
+    tried = {trial.configuration for trial in data.counted}
+    has_run = [note["configurations"][0] in tried for _, note in data.notes["best"]]
     if 2 * sum(has_run) < len(has_run):
         text = "This tuner ran few of its choices, so their costs are unknown. The sampling below shows how it moved."
         return [Section("The race", text, _iterations(data))]
