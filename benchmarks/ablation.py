@@ -1,38 +1,41 @@
-"""What earns the default's gain: its cost on generated instances with one part taken away at a time."""
+"""What earns the default's gain: its cost on unseen shops with one part taken away at a time."""
 
-import numpy as np
-from common import arguments, row
+from common import NO_IMPROVER, arguments, row
+from duels import mean_costs, released_default
+from scipy.stats import wilcoxon
 
 import aad
-from aad.studies.setup import TEST, generate_instances
-from aad.tuning.algorithm_target import front_cost
 
+RELEASED = released_default("makespan")
 REMOVALS = {
-    "nothing: the default": {},
-    "the unsplit start (RI splits instead)": {"initializer": "RI_NEH"},
-    "cut, merge, shift, geometric and the improver (`change` instead)": {
-        **dict.fromkeys(("move.cut", "move.merge", "move.shift", "move.geometric", "annealing.polish"), 0),
+    "nothing": {},
+    "the moves on cuts and the improver (`change` instead)": {
+        **dict.fromkeys(("move.cut", "move.merge", "move.shift", "move.geometric"), 0),
         "move.change": 4,
+        **NO_IMPROVER,
     },
-    "the `soft_paths` improver": {"annealing.polish": 0},
-    "aiming at the critical path": {"cut.aim": 0, "geometric.aim": 0},
-    "`geometric` and `stand_in`": {"move.geometric": 0, "move.stand_in": 0},
-    "the decoder (SP_FA instead)": {"decoder": "SP_FA"},
-    "the guide (least weight)": {"annealing.guidance": 0.01},
-    "annealing (Pareto local search instead)": {"framework": "pareto_local_search"},
     "annealing (MDABC instead)": {"framework": "mdabc"},
+    "the improver": NO_IMPROVER,
+    "shifting the improver's share (the released share instead)": {
+        **NO_IMPROVER,
+        "annealing.polish": RELEASED["annealing.polish"],
+    },
+    "many sweeps (one instead)": {"annealing.sweeps": 1},
+    "temperatures that fall over the run": {"annealing.fading": 1, "annealing.polish_fading": 1},
+    "going on from the archive's best": {"annealing.homing": 0},
+    "learning which moves pay": {"annealing.learning": 0},
+    "the moves' weights and aims (the released ones instead)": {
+        name: value for name, value in RELEASED.items() if name.startswith(("move.", "cut.", "geometric."))
+    },
 }
 
-options = arguments(__doc__, data=False, instances=12, time_factor=4.0)
-problem = aad.load_problem("hfsp_vs")
-shops = [each.content for each in generate_instances(problem, "medium", options.instances, TEST)]
-default, first = problem.configurations()["default"], None
-row("taken away", "mean cost", "instances on which it is worse")
-for label, config in [
-    *((label, {**default, **change}) for label, change in REMOVALS.items()),
-    ("all: the paper's", "paper"),
-]:
-    runs = [aad.solve(problem, shop, config, seconds=options.time_factor * problem.size(shop) / 1000) for shop in shops]
-    costs = np.array([front_cost(run.front, problem.bounds(shop)) for run, shop in zip(runs, shops)])
-    first = costs if first is None else first
-    row(label, float(costs.mean()), f"{(costs > first).sum()} of {len(shops)}")
+if __name__ == "__main__":
+    options = arguments(__doc__, data=False, instances=36, runs=1, time_factor=4.0)
+    default = aad.load_problem("hfsp_vs").configurations()["default"]
+    rivals = {label: {**default, **change} for label, change in REMOVALS.items()} | {"(the released default)": RELEASED}
+    costs = mean_costs("makespan", list(rivals.values()), options.time_factor, options.instances, options.runs)
+    row("taken away", "mean cost", "worse on", "Wilcoxon p")
+    for label, own in zip(rivals, costs):
+        differs = (own != costs[0]).any()
+        test = [(own > costs[0]).sum(), f"{wilcoxon(own, costs[0]).pvalue:.2g}"] if differs else ["", ""]
+        row(label, f"{own.mean():.4f}", *test)

@@ -10,6 +10,7 @@ import time
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+NO_IMPROVER = dict.fromkeys(("annealing.polish", "annealing.polish_trend", "annealing.adaptivity"), 0)
 
 
 def arguments(description, *, data=True, **defaults):

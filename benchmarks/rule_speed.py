@@ -1,7 +1,7 @@
 """A priority rule from a plugin, in evaluations a second over those of the decoder SP_FA, in the same search."""
 
 import numpy as np
-from common import arguments, reference_instances, row
+from common import NO_IMPROVER, arguments, reference_instances, row
 
 import aad
 
@@ -20,7 +20,7 @@ def far_from_sorted(work, remaining_work, setup):
 
 problem, ratios = aad.load_problem("hfsp_vs"), []
 # With annealing, solutions have few sublots, which makes the rest of a decode short and the rule's share large.
-SEARCHES = {"paper": {}, "annealing": {**problem.configurations()["default"], "annealing.polish": 0}}
+SEARCHES = {"paper": {}, "annealing": {**problem.configurations()["default"], **NO_IMPROVER}}
 CASES = [(search, rule) for search in SEARCHES for rule in ("soon_and_long", "far_from_sorted")]
 row("shop", *(f"{search}, {rule}" for search, rule in CASES))
 for path in reference_instances(options.data):

@@ -8,15 +8,16 @@ import subprocess
 import sys
 
 import numpy as np
-from common import arguments, row
+from common import ROOT, arguments, read_json, row
 
 import aad
 from aad.problems.hfsp_vs.generator import random_shop
 
 SHOPS = [(20, 3), (60, 8), (100, 10)]
+RELEASED = read_json(ROOT / "benchmarks/released_defaults.json")["makespan"]  # Both sides can run it.
 CHANGES = {
     "paper": None,
-    "default": {},
+    "the released default": {},
     "its moves, decoded forwards": {"decoder": "arrival", "annealing.polish": 0},
     "its moves, decoded backwards": {"decoder": "mirrored", "annealing.polish": 0},
 }
@@ -27,7 +28,7 @@ def answer_requests():
     for line in sys.stdin:
         lots, stages, name = line.strip().split(" ", 2)
         shop = random_shop(np.random.default_rng(0), int(lots), int(stages), 4)
-        config = name if CHANGES[name] is None else {**problem.configurations()["default"], **CHANGES[name]}
+        config = name if CHANGES[name] is None else RELEASED | CHANGES[name]
         evaluations = 3_000_000 // problem.size(shop)
         print(aad.solve(problem, shop, config, evaluations=evaluations).seconds, flush=True)
 

@@ -20,9 +20,9 @@ PAPER = {
 
 
 def tuned(objective: str) -> dict[str, Any]:
-    """Return the configuration that `aad tune` found for an objective; docs/figures.md has the commands."""
-    name = "makespan.json" if objective == "makespan" else "flow_time.json"
-    configuration: dict[str, Any] = json.loads(files(__package__).joinpath(name).read_text(encoding="utf-8"))
+    """Return the configuration that benchmarks/design.py found for an objective."""
+    text = files(__package__).joinpath(f"{objective}.json").read_text(encoding="utf-8")
+    configuration: dict[str, Any] = json.loads(text)
     return configuration
 
 
