@@ -9,7 +9,8 @@ from aad.errors import InputError
 from aad.feedback import duration
 
 REPEATS, BUDGET = 5, 600
-MEAN_SECONDS = 0.07  # Of a run, at most. All the runs then take under five minutes on two cores.
+TEST_COUNT = 36  # A gain differs from instance to instance, and with a dozen that alone can hide it.
+MEAN_SECONDS = 0.07  # Of a run, at most. All the runs then take under six minutes on two cores.
 
 
 def assess(
@@ -56,6 +57,7 @@ def assess(
     options, folder, resume = study.locate("assess", options, out, resume)
     if not (options.problem and options.plugin):
         raise InputError("name a problem and the file with your components: aad assess PROBLEM --plugin FILE")
+    options = replace(options, test_count=options.test_count or TEST_COUNT)
     tuners, repeats = [options.tuner or "ifrace"], options.repeats or REPEATS
     subject, plan, workers = study.set_up(options, tuners, BUDGET, folder if resume else None)
     subject, plan = with_short_runs(subject, options, MEAN_SECONDS), replace(plan, falls_back=False)

@@ -55,7 +55,7 @@ Instances = Annotated[str | None, Option(metavar="DIR", help="A folder, file or 
 TestInstances = Annotated[str | None, Option(metavar="DIR", help="Instances for the test, unseen in tuning.")]
 Set = Annotated[str | None, Option("--set", metavar="NAME", help="The set to generate instances from.")]
 Count = Annotated[int | None, count("How many instances to generate.", 100_000)]
-TestCount = Annotated[int | None, count("How many test instances to generate.  [default: 12]", 100_000)]
+TestCount = Annotated[int | None, count("How many test instances to generate.  [default: 12; 36 to assess]", 100_000)]
 Runs = Annotated[int | None, count("Runs on each test instance.", 10_000)]
 Encoding = Annotated[str | None, Option(metavar="NAME", help="The code page of files that are not Unicode.")]
 Seed = Annotated[int | None, Option(min=0, max=2**63, metavar="S", help="The seed.  [default: 0]")]
