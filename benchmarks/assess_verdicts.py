@@ -6,7 +6,7 @@ from pathlib import Path
 
 from common import arguments, read_json, row, run_aad
 
-options = arguments(__doc__, data=False, cases="helpful,copy", seeds=10, copy_flags="--evals 2000 --budget 300")
+options = arguments(__doc__, data=False, cases="helpful,copy,bare", seeds=10, short="--evals 1000 --budget 200")
 
 # No built-in initializer looks at due dates.
 HELPFUL = """
@@ -24,7 +24,11 @@ from aad.operators import insert
 def insert_again(order, rng):
     return insert(order, rng)
 """
-CASES = {"helpful": (HELPFUL, "--objective tardiness", 1), "copy": (COPY, options.copy_flags, options.seeds)}
+CASES = {
+    "helpful": (HELPFUL, f"--objective tardiness {options.short}", options.seeds // 2),
+    "copy": (COPY, options.short, options.seeds),
+    "bare": (HELPFUL, "--objective tardiness", 1),  # In runs this long, a start matters far less.
+}
 
 row("plugin", "seed", "verdict", "gain", "interval", "winners that chose it", "seconds")
 for name in options.cases.split(","):

@@ -12,7 +12,7 @@ TUNE = "--tuner gradient --from-scratch --time-factor 0.5 --across-lengths --cou
 
 
 def unsplit(design):
-    """From random splits, a shop of hundreds of lots never gets to plans with few sublots. No tuning shop is so large."""
+    """From random splits, a shop much larger than those of the tuning never gets to plans with few sublots."""
     return design | {"initializer": "unsplit_" + design["initializer"].partition("_")[2]}
 
 
