@@ -13,7 +13,7 @@ def running(search: Search) -> bool:
 
 @kernel
 def remaining(search: Search) -> int:
-    """Return how many evaluations may still be made; a huge number if only time is limited, so pace by `progress`."""
+    """Return how many evaluations may still be made."""
     return 0 if search.stopped else int(search.max_evaluations - search.evaluations)
 
 

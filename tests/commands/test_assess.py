@@ -88,7 +88,7 @@ def test_every_component_gets_a_start_that_uses_it_and_none_is_in_the_space_with
     )
     starts = starts_with_plugins(catalog, catalog.space, default)
     assert {each for start in starts for each, _ in catalog.chosen(start)} > extras and len(extras) == 4
-    assert {**default, "initializer": "unsplit_extra"} in starts
+    assert catalog.space.complete({**default, "initializer": "unsplit_extra"}) in starts
     assert not extras & {*catalog.reachable(space_without_plugins(catalog, catalog.space, {}))}
 
 

@@ -37,6 +37,8 @@ def height(solution, objectives):
 
 @aad.component("framework", problem="NAME", x=aad.Real(0, 1))
 def dial(search, rng, x):
+    if search.archive_size:  # A second draw, in a sequence, would truly be better.
+        return
     solution, scores = aad.new_solutions(search, 1)[0], aad.new_scores(search, 1)[0]
     is_long = aad.remaining(search) == 80
     solution[0] = 10_000 + (LANDSCAPE) + 100 * (rng.random() + x * 997) % 100

@@ -259,7 +259,7 @@ def test_challengers_drawn_in_bulk_are_valid_in_a_space_with_conditions():
     from aad.tuners.smac.facade import _BulkSampler
 
     drawn = _BulkSampler(aad.derive_space("pfsp").to_configspace()).sample_configuration(300)
-    assert len(drawn) > 280 and len({each["framework"] for each in drawn}) == 8
+    assert len(drawn) > 280 and len({each["framework"] for each in drawn}) == 10
     for each in drawn:
         each.check_valid_configuration()
 
