@@ -41,7 +41,7 @@ def dial(search, rng, x):
         return
     solution, scores = aad.new_solutions(search, 1)[0], aad.new_scores(search, 1)[0]
     is_long = aad.remaining(search) == 80
-    solution[0] = 10_000 + (LANDSCAPE) + 100 * (rng.random() + x * 997) % 100
+    solution[0] = 10_000 + (LANDSCAPE) + 1e7 * rng.random() * (1 + x) % 100
     aad.evaluate(search, solution, scores)
 """
 LANDSCAPES = {
