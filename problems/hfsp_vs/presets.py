@@ -4,6 +4,8 @@ import json
 from importlib.resources import files
 from typing import Any
 
+from .shop import OBJECTIVES
+
 PAPER_MOVES = ("insert", "swap", "change", "insert_change", "swap_change")
 
 PAPER = {
@@ -21,7 +23,8 @@ PAPER = {
 
 def tuned(objective: str) -> dict[str, Any]:
     """Return the configuration that benchmarks/design.py found for an objective."""
-    text = files(__package__).joinpath(f"{objective}.json").read_text(encoding="utf-8")
+    name = objective if objective in OBJECTIVES else "flow_time"  # A subclass may have an objective of its own.
+    text = files(__package__).joinpath(f"{name}.json").read_text(encoding="utf-8")
     configuration: dict[str, Any] = json.loads(text)
     return configuration
 

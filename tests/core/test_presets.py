@@ -1,5 +1,6 @@
 """Named configurations and options mean one thing, and a configuration that needs a plugin says so."""
 
+import copy
 from dataclasses import replace
 
 import pytest
@@ -99,3 +100,10 @@ def test_a_problem_names_the_baseline_that_winners_are_tested_against():
 def test_one_plugin_may_be_given_without_a_list(tmp_path):
     with pytest.raises(aad.InputError, match=r"missing\.py: no such plugin"):
         aad.load_problem("pfsp", str(tmp_path / "missing.py"))
+
+
+def test_a_shop_with_an_objective_of_its_own_gets_the_default_of_flow_time():
+    known = aad.load_problem("hfsp_vs", options={"objective": "flow_time"})
+    own = copy.copy(known)
+    own.objectives = ("energy", "sublots")
+    assert own.configurations() == known.configurations()
