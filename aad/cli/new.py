@@ -20,9 +20,9 @@ def new(
 ) -> None:
     """Write a small working plugin to start from."""
     from aad.problem import has_generator
-    from aad.registry.components import NAME
+    from aad.registry.components import NAME, REGISTRY
     from aad.registry.entry_points import installed
-    from aad.registry.plugins import catalog_of, load_problem
+    from aad.registry.plugins import load_problem
     from aad.registry.scaffolding import component_source, filled
 
     name = name.removesuffix(".py")
@@ -37,7 +37,8 @@ def new(
         print(f"Wrote {path}. Next: aad check {shlex.quote(str(path))}, then aad tune {shlex.quote(str(path))}")
         return
     loaded = load_problem(problem)
-    if any(each.name == name and not each.replaceable for each in catalog_of(loaded).in_slot(slot)):
+    rivals = [each for each in REGISTRY if each.slot_name == slot and each.problem in (None, loaded.name)]
+    if any(each.name == name and not each.replaceable for each in rivals):
         raise InputError(f"{loaded.name} has a {slot} called {name!r} already; choose another name")
     source, works = component_source(loaded, slot, problem=Path(problem).as_posix(), name=name, file=path.name)
     write_text(path, source)

@@ -37,3 +37,12 @@ def test_a_slot_that_only_its_author_can_fill_gets_its_arguments(tmp_path):
     assert "called 'swap' already" in refusal("new", "component", "swap", cwd=tmp_path)
     assert "def mine(instance, jobs, choice, one, other, change, violation):" in (tmp_path / "mine.py").read_text()
     assert "jobs_swap_delta" in aad_command("components", JOB_SHOP, "--plugin", "mine.py", cwd=tmp_path).stdout
+
+
+def test_a_problem_that_has_no_decoder_yet_gets_one_to_fill_in(tmp_path):
+    source = 'import aad\nclass Bare(aad.Problem):\n    name, objectives, read = "bare", ("cost",), None\n'
+    path = write(tmp_path / "bare.py", source + '    variables = {"x": aad.Permutation(5)}\n')
+    assert (
+        "fill it in"
+        in aad_command("new", "component", "mine", "--slot", "decoder", "--problem", path, cwd=tmp_path).stdout
+    )
