@@ -77,12 +77,8 @@ def length_flag(data: RunData, stretch: int = 1) -> str:
     return f"--evals {evaluations * stretch}" if evaluations else f"--time-factor {factor * stretch:g}"
 
 
-def _spans_lengths(data: RunData) -> bool:
-    return bool(data.facts.get("options", {}).get("across_lengths"))
-
-
 def _length(data: RunData) -> str:
-    if _spans_lengths(data):
+    if data.facts["identity"].get("across lengths"):
         ends = f"{length_flag(data)} to {length_flag(data, LONG_STRETCH)}"
         return f"The tuning was for runs from {ends}, and the tests above are at the shortest."
     if evaluations := data.facts["identity"]["evals"]:
