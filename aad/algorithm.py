@@ -47,8 +47,8 @@ class Result:
     Attributes
     ----------
     front
-        A row of objectives for each solution, from the best in the first objective on. They are in the decoder's
-        units and signs. It is empty if no solution was feasible.
+        A row of objectives for each solution, from the best in the first objective on. They are in the units
+        and signs of the result file. It is empty if no solution was feasible.
     evaluations, seconds
         What the search spent, without start-up and compiling.
     configuration
@@ -92,13 +92,14 @@ class Result:
         return {"violation": self.violation, **self._described(0)}
 
     def to_dict(self, indices: list[int] | None = None) -> dict[str, Any]:
-        """Return the content of a result file, with all solutions or with these."""
+        """Return what a result file says of the search, with all solutions or with these."""
         solutions = [self.solution(index) for index in (range(len(self.front)) if indices is None else indices)]
         return {
             "evaluations": self.evaluations,
             "seconds": round(self.seconds, 6),
             "interrupted": self.interrupted,
             "configuration": self.configuration,
+            **self._problem.result_record(self._instance),
             "solutions": solutions,
             **({"nearest": self.nearest()} if self.violation else {}),
         }

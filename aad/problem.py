@@ -211,6 +211,18 @@ class Problem(ABC):
 
         return self.generate(np.random.default_rng(0), self.sets[0], 0)
 
+    def write_full_template(self, path: Path) -> None:
+        """Write an instance that shows all that the problem can model, for ``aad generate --template FILE --full``."""
+        self.write(self.template(), path)
+
+    def instance_names_in(self, path: Path) -> Sequence[str]:
+        """Name the instances of a file that holds several. A study then reads each, as ``FILE#NAME``."""
+        return ()
+
+    def generate_like(self, instance: Any, rng: Generator) -> Any:
+        """Return a random look-alike of an instance, for ``--like``."""
+        raise InputError(f"--like: the problem {self.name!r} has no generate_like()")
+
     def component_template(self, slot: str) -> str | None:
         """Return what `aad new component` writes for a slot, with $name for its name; None leaves that to aad."""
         return None
@@ -226,6 +238,10 @@ class Problem(ABC):
     def configurations(self) -> Mapping[str, Mapping[str, Any]]:
         """Name configurations for ``--config``. Tuning starts from ``default``."""
         return {"default": {}}
+
+    def default_for(self, instance: Any) -> Mapping[str, Any] | None:
+        """Return what ``default`` stands for on this instance; None leaves it as `configurations` has it."""
+        return None
 
     def spaces(self) -> Mapping[str, Mapping[str, Any]]:
         """Name narrowed spaces for ``--space``, each written like a space file."""
@@ -256,6 +272,37 @@ class Problem(ABC):
     def max_explained(self, instance: Any) -> int:
         """Return how many solutions a result file can reasonably hold."""
         return 1000
+
+    def choose_point(self, instance: Any, front: Array, knee: int) -> int:
+        """Return the row of a front that is picked if the user asks for none. The front is in the user's units."""
+        return knee
+
+    def read_limit(self, instance: Any, objective: str, text: str) -> float:
+        """Read the value of ``--at-most`` or ``--at-least``, into the user's units."""
+        from aad.files.numbers import read_number
+
+        return float(read_number(text, "."))
+
+    def notes_on(self, instance: Any, solution: Mapping[str, Any]) -> tuple[Mapping[str, Any], Sequence[str]]:
+        """Return further columns for a solution's row in the printed front, and lines to print if it is picked."""
+        return {}, ()
+
+    def result_record(self, instance: Any) -> Mapping[str, Any]:
+        """Return the fields by which a result file remembers its instance, for `restore_instance`."""
+        return {}
+
+    def restore_instance(self, result: Mapping[str, Any], instance: Any) -> Any:
+        """Return the instance of a result file, and refuse solutions that do not fit it.
+
+        `instance` is the one that the user gave with it, or None.
+        """
+        if instance is None:
+            raise InputError("it does not hold its instance; give that with --instance FILE")
+        return instance
+
+    def replan(self, instance: Any, result: Mapping[str, Any], now: str) -> tuple[Any, list[Array]]:
+        """Return a changed instance with what a result's pick has begun by `now` fixed, and solutions to start from."""
+        raise InputError(f"the problem {self.name!r} cannot replan; --start begins from a result's solutions")
 
     def solve_exactly(self, instance: Any, seconds: float, seed: int) -> dict[str, Any]:
         """Return a result whose solutions each say whether they are ``proven``."""

@@ -19,6 +19,7 @@ from aad.cli import (
     describe,
     generate,
     new,
+    pick,
     report,
     solve,
     space,
@@ -29,7 +30,16 @@ from aad.cli.shared.problem_flags import add_declared_flags
 from aad.errors import InputError, RunError
 
 COMMANDS = (
-    *(tune.tune, solve.solve, assess.assess, compare.compare, benchmark.benchmark, ablate.ablate, report.report),
+    *(
+        tune.tune,
+        solve.solve,
+        pick.pick,
+        assess.assess,
+        compare.compare,
+        benchmark.benchmark,
+        ablate.ablate,
+        report.report,
+    ),
     *(components.components, describe.describe, space.space, generate.generate, new.new, check.check),
     trial.trial,
 )
@@ -54,7 +64,8 @@ def build_app(first_word: str = "") -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120}, callback=_options,
     )  # fmt: skip
     for command in [each for each in COMMANDS if each.__name__ == first_word] or COMMANDS:
-        app.command(hidden=command is trial.trial)(add_declared_flags(command) if command is solve.solve else command)
+        picks = command in (solve.solve, pick.pick)
+        app.command(hidden=command is trial.trial)(add_declared_flags(command) if picks else command)
     return app
 
 

@@ -32,6 +32,7 @@ def assess(
     from_scratch: flags.FromScratch = None,
     setting: flags.Setting = None,
     set: flags.Set = None,
+    like: flags.Like = None,
     count: flags.Count = None,
     test_count: flags.TestCount = None,
     runs: flags.Runs = None,

@@ -25,6 +25,7 @@ def benchmark(
     option: flags.ProblemOption = None,
     objective: flags.Objective = None,
     set: flags.Set = None,
+    like: flags.Like = None,
     count: flags.Count = None,
     timeout: flags.Timeout = None,
     encoding: flags.Encoding = None,

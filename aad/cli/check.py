@@ -29,7 +29,8 @@ def check(
     from aad.execution.examiner import check_fully, examiner_for_check, faults_among
     from aad.execution.pools import open_pool
     from aad.registry.origins import is_ours
-    from aad.studies.setup import load_catalog, read_instances
+    from aad.studies.instances import read_instances
+    from aad.studies.setup import load_catalog
 
     catalog = load_catalog(options)
     entries, faults = catalog.components, []

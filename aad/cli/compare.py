@@ -29,6 +29,7 @@ def compare(
     start: flags.Start = None,
     setting: flags.Setting = None,
     set: flags.Set = None,
+    like: flags.Like = None,
     count: flags.Count = None,
     test_count: flags.TestCount = None,
     runs: flags.Runs = None,

@@ -1,5 +1,6 @@
 """`aad describe`: an algorithm in words."""
 
+from pathlib import Path
 from typing import Annotated, Literal
 
 from typer import Option
@@ -13,6 +14,7 @@ def describe(
     problem: flags.Problem,
     config: flags.Config = "default",
     format: Annotated[Literal["text", "markdown", "latex"], Option(help="latex needs no package.")] = "text",
+    instance: Annotated[Path | None, Option(metavar="FILE", help="Describe it as it runs on this instance.")] = None,
     plugin: flags.Plugin = None,
     option: flags.ProblemOption = None,
     objective: flags.Objective = None,
@@ -21,10 +23,15 @@ def describe(
     """Put an algorithm into sentences and pseudocode, with the meaning and the source of each component."""
     options = options_from(locals())
     from aad.registry import describing
-    from aad.registry.choices import configuration_of
+    from aad.registry.choices import configuration_of, read_instance
+    from aad.registry.fitting import fitted
     from aad.report.description import FORMATS
     from aad.studies.setup import load_catalog
 
     catalog = load_catalog(options)
     with assumed_encoding(encoding):
-        print(FORMATS[format](describing.describe(catalog, configuration_of(catalog, config))))
+        instances = [read_instance(catalog.problem, instance)] if instance else []
+        configuration = configuration_of(catalog, config, instances)
+        for each in instances:
+            configuration = fitted(catalog, configuration, each, str(instance))
+        print(FORMATS[format](describing.describe(catalog, configuration)))

@@ -18,7 +18,9 @@ def generate(
     template: Annotated[
         Path | None, Option(metavar="FILE", help="Write one small instance to fill in instead.")
     ] = None,
+    full: Annotated[bool, Option("--full", help="Let the template show all that the problem can model.")] = False,
     set: flags.Set = None,
+    like: flags.Like = None,
     count: flags.Count = None,
     format: Annotated[str | None, Option(metavar="NAME", help="The file format, such as json, csv or xlsx.")] = None,
     plugin: flags.Plugin = None,
@@ -28,19 +30,25 @@ def generate(
 ) -> None:
     """Write random instances, or a template."""
     options = options_from(locals())
-    from aad.studies.setup import WRITTEN, generate_instances, load_catalog
+    from aad.studies.instances import WRITTEN, generated_for
+    from aad.studies.setup import load_catalog
 
     subject = load_catalog(options).problem
+    if full and not template:
+        raise InputError("--full goes with --template FILE")
     if template:
         check_output(template, subject.suffixes)
         require_new(template)
-        subject.write(subject.template(), template)
+        if full:
+            subject.write_full_template(template)
+        else:
+            subject.write(subject.template(), template)
         print(f"Wrote {template}")
         return
     suffix = "." + format.lower().lstrip(".") if format else subject.suffixes[0]
     if suffix not in subject.suffixes:
         raise InputError(f"--format: {unknown('format', format, [each[1:] for each in subject.suffixes])}")
-    instances = generate_instances(subject, set, count, WRITTEN, seed or 0)
+    instances = generated_for(subject, options, count, WRITTEN, seed or 0)
     make_folder(out)
     for instance in instances:
         require_new(out / f"{instance.name}{suffix}")

@@ -51,6 +51,7 @@ def space(
     time_factor: flags.TimeFactor = None,
     instances: flags.Instances = None,
     set: flags.Set = None,
+    like: flags.Like = None,
     count: flags.Count = None,
 ) -> None:
     """Print the space of a problem or a scenario, or export it."""

@@ -30,6 +30,7 @@ def tune(
     from_scratch: flags.FromScratch = None,
     setting: flags.Setting = None,
     set: flags.Set = None,
+    like: flags.Like = None,
     count: flags.Count = None,
     test_count: flags.TestCount = None,
     runs: flags.Runs = None,

@@ -17,6 +17,7 @@ from aad.registry.catalog import Catalog
 from aad.registry.choices import instance_of
 from aad.registry.components import Component
 from aad.registry.declarations import check_declarations
+from aad.registry.fitting import serves
 from aad.registry.origins import is_ours
 from aad.registry.plugins import catalog_of, load_problem
 
@@ -39,6 +40,7 @@ class Examiner:
 
     def __init__(self, catalog: Catalog, instances: Sequence[Any], timeout: float | None = None) -> None:
         self.catalog, self.count, self._timeout = catalog, len(instances), (timeout or HANG_SECONDS) + 2 * SECONDS
+        self._instances = instances
         self._parcel = Parcel.of(Examinee(catalog, instances), NUMBA_BOUNDSCHECK="1")
 
     def prepare(self, entry: Component, instance: int = 0) -> dict[str, str]:
@@ -70,7 +72,7 @@ class Examiner:
     def examine(self, entry: Component, instances: Iterable[int], thorough: bool = False) -> list[Finding]:
         """Return what is wrong with a component on these instances, the worst first."""
         rounds: list[Round] = []
-        for instance in instances:
+        for instance in (each for each in instances if serves(entry, self._instances[each])):
             if not any(finding.severity == Severity.INVALID for round in rounds for finding in round.findings):
                 rounds += self._rounds(entry, instance, thorough)
         findings = [finding for round in rounds for finding in round.findings]

@@ -5,7 +5,7 @@ from .sheets import (
     csv_rows as csv_rows,
     separator_of as separator_of,
     workbook_rows as workbook_rows,
-    write_workbook as write_workbook,
 )
-from .text import read_bytes as read_bytes
+from .text import file_and_part as file_and_part, read_bytes as read_bytes
+from .workbooks import Sheet as Sheet, write_sheets as write_sheets, write_workbook as write_workbook
 from .writing import replacing as replacing, write_csv as write_csv, write_text as write_text

@@ -57,4 +57,6 @@ def read_number(value: Any, mark: str | None) -> int | Decimal:
     if isinstance(value, float | Decimal) and abs(float(value)) < 1e300:
         # A spreadsheet keeps 15 digits, and what follows is the noise of binary fractions.
         return Decimal(f"{value:.15g}")
+    if isinstance(value, str) and value.startswith("="):
+        raise InputError("this formula has no value yet; open the file in a spreadsheet, let it compute, and save it")
     raise InputError("a number is missing" if value is None else f"{brief(str(value))} is not a number")

@@ -1,5 +1,6 @@
-"""Spreadsheets, as rows of cells: CSV with any common separator, and xlsx."""
+"""Reading spreadsheets, as rows of cells: CSV with any common separator, and xlsx."""
 
+import bisect
 import csv
 import io
 import re
@@ -12,7 +13,6 @@ from typing import Any
 
 from aad.errors import InputError
 from aad.files.text import read_bytes
-from aad.files.writing import replacing
 
 MAX_ROWS = 20_000
 MAX_CELLS = 200_000
@@ -84,7 +84,11 @@ def csv_rows(text: str, path: Path) -> list[Row]:
 
 
 def workbook_rows(path: Path) -> list[Row]:
-    """Return the rows of all visible sheets, with formulas as their last computed values."""
+    """Return the rows of all visible sheets, with formulas as their last computed values.
+
+    A cell that is merged downwards counts in each of its rows. Hidden sheets and rows get a warning.
+    Some programs save 0 for a formula, and ask for it to be computed on opening. Such a cell holds its formula's text.
+    """
     content = io.BytesIO(read_bytes(path))
     try:
         with zipfile.ZipFile(content) as archive:
@@ -92,23 +96,53 @@ def workbook_rows(path: Path) -> list[Row]:
                 raise InputError(
                     f"{path}: the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES // 10**6} MB"
                 )
-            sheets = [archive.read(name) for name in archive.namelist() if name.startswith("xl/worksheets/")]
+            sources = {name: archive.read(name) for name in archive.namelist() if name.startswith("xl/worksheets/")}
+            sheets = sources.values()
+            is_stale = re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml")) if sheets else None
         if sum(sheet.count(b"</c>") for sheet in sheets) > MAX_CELLS:
             raise InputError(f"{path}: the workbook has more than the limit of {MAX_CELLS:,} cells")
         import openpyxl
 
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # About styles and extensions that openpyxl drops.
-            rows = _sheet_rows(path, openpyxl.load_workbook(content, read_only=True, data_only=True))
-            if any(re.search(rb"</f>(<v ?/>|<v></v>)?</c>", sheet) for sheet in sheets):
-                _refuse_uncomputed(path, rows, _sheet_rows(path, openpyxl.load_workbook(content, read_only=True)))
-        return rows
+            rows = _sheet_rows(path, book := openpyxl.load_workbook(content, read_only=True, data_only=True))
+            doubtful = rb"(</f>|<f [^>]*/>)(<v ?/>|<v></v>" + rb"|<v>0</v>" * bool(is_stale) + rb")?</c>"
+            if any(re.search(doubtful, sheet) for sheet in sheets):
+                formulas = _sheet_rows(path, openpyxl.load_workbook(content, read_only=True))
+                _find_uncomputed(path, rows, formulas, bool(is_stale))
     except InputError:
         raise
     except Exception as error:  # A damaged workbook raises whatever the layer that meets the damage raises.
         raise InputError(
             f"{path}: not a readable xlsx workbook ({type(error).__name__}); save it again as xlsx"
         ) from None
+    for sheet in book.worksheets:
+        own = {row.number: row for row in rows if row.sheet == sheet.title}
+        source = sources.get(getattr(sheet, "_worksheet_path", ""), b"")
+        _fill_merged(own, source)
+        hidden = (re.search(rb' r="(\d+)"', tag) for tag in re.findall(rb'<row [^<>]*hidden="[1t][^<>]*', source))
+        if numbers := [int(found[1]) for found in hidden if found and int(found[1]) in own]:
+            more = f" and {len(numbers) - 1:,} more" if len(numbers) > 1 else ""
+            warnings.warn(f"{path}: {own[numbers[0]].place()}{more}: a hidden row counts like any other", stacklevel=1)
+        if sheet.sheet_state == "hidden":
+            warnings.warn(f"{path}: the hidden sheet {sheet.title!r} is not used", stacklevel=1)
+    return rows
+
+
+def _fill_merged(rows: dict[int, Row], source: bytes) -> None:
+    """openpyxl tells of merged cells only if it loads a whole workbook, with every cell that they cover."""
+    from openpyxl.utils import column_index_from_string
+
+    numbers, room = sorted(rows), MAX_CELLS
+    for letters, first, last in re.findall(rb'<mergeCell ref="([A-Z]{1,2})(\d{1,7}):[A-Z]+(\d{1,7})"', source):
+        column = column_index_from_string(letters.decode()) - 1
+        value = rows[int(first)].cell(column) if int(first) in rows else None
+        below = numbers[bisect.bisect_right(numbers, int(first)) : bisect.bisect_right(numbers, int(last))]
+        if (room := room - len(below)) < 0:  # Only ranges that overlap, in a damaged file, come to so many.
+            return
+        for row in (rows[number] for number in below if value is not None):
+            row.cells.extend([None] * (column + 1 - len(row.cells)))
+            row.cells[column] = value
 
 
 def _sheet_rows(path: Path, book: Any) -> list[Row]:
@@ -120,7 +154,7 @@ def _sheet_rows(path: Path, book: Any) -> list[Row]:
     return rows
 
 
-def _refuse_uncomputed(path: Path, values: list[Row], formulas: list[Row]) -> None:
+def _find_uncomputed(path: Path, values: list[Row], formulas: list[Row], is_stale: bool) -> None:
     computed = {(row.sheet, row.number): row for row in values}
     for row in formulas:
         known = computed.get((row.sheet, row.number), Row("", 0, []))
@@ -129,34 +163,5 @@ def _refuse_uncomputed(path: Path, values: list[Row], formulas: list[Row]) -> No
                 raise InputError(
                     f"{path}: {row.place(column)}: this formula has no value yet; open and save the workbook"
                 )
-
-
-def write_workbook(path: Path, title: str, rows: Sequence[Sequence[Any]], headers: Sequence[int] = (0,)) -> None:
-    """Write one sheet, in which text is always text and never a formula."""
-    import openpyxl
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
-
-    book = openpyxl.Workbook(write_only=True)
-    sheet = book.create_sheet(title)
-    for column in range(max(map(len, rows))):
-        longest = max((len(str(row[column])) for row in rows[:500] if column < len(row) and len(row) > 1), default=0)
-        sheet.column_dimensions[get_column_letter(column + 1)].width = min(max(longest + 3, 9), 40)
-    if tuple(headers) == (0,):
-        sheet.freeze_panes = "A2"
-
-    def cell(value: Any, bold: bool) -> Any:
-        if not isinstance(value, str):
-            return value
-        made = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
-        made.data_type = "s"
-        if bold:
-            made.font = Font(bold=True)
-        return made
-
-    for index, row in enumerate(rows):
-        sheet.append([cell(value, index in headers) for value in row])
-    with replacing(path) as draft:
-        book.save(draft)
+            if is_stale and known.cell(column) == 0 and cell != 0:
+                known.cells[column] = cell if isinstance(cell, str) else "="

@@ -3,6 +3,7 @@
 import codecs
 import contextlib
 import contextvars
+import os
 import re
 import warnings
 from collections.abc import Iterator
@@ -125,3 +126,12 @@ def _looks_western(text: str) -> bool:
             if not is_word or len(re.findall("[A-Za-z]", word)) < 2:
                 return False
     return True
+
+
+def file_and_part(path: Path) -> tuple[Path, str]:
+    """Split ``FILE#PART``, which names a part of a file, such as a sheet. A file that has such a name is itself."""
+    whole = str(path)
+    for at in () if os.path.exists(whole) else (at for at, sign in enumerate(whole) if sign == "#"):
+        if os.path.isfile(whole[:at]):
+            return Path(whole[:at]), whole[at + 1 :]
+    return path, ""

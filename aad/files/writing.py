@@ -82,7 +82,11 @@ def write_json(path: Path, value: Any, indent: int | None = 2) -> None:
 
 def inert(cell: Any) -> Any:
     """Keep a spreadsheet from running a CSV cell as a formula."""
-    if isinstance(cell, str) and (cell.lstrip().startswith(("=", "+", "-", "@")) or cell.startswith(("\t", "\r"))):
+    if (
+        isinstance(cell, str)
+        and cell != "-"
+        and (cell.lstrip().startswith(("=", "+", "-", "@")) or cell.startswith(("\t", "\r")))
+    ):
         return "'" + cell
     return cell
 

@@ -3,7 +3,7 @@
 import contextlib
 import difflib
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -89,9 +89,13 @@ def is_preset(choice: Choice, presets: Mapping[str, Any]) -> bool:
     return not isinstance(choice, Mapping) and str(choice) in presets
 
 
-def configuration_of(catalog: Catalog, choice: Choice) -> Configuration:
-    """Return a complete configuration from a preset's name, a file or a mapping."""
-    presets = presets_of(catalog.problem)
+def configuration_of(catalog: Catalog, choice: Choice, instances: Iterable[Any] = ()) -> Configuration:
+    """Return a complete configuration from a preset's name, a file or a mapping.
+
+    The default is that of the first of the instances that has one of its own.
+    """
+    presets, own = presets_of(catalog.problem), map(catalog.problem.default_for, instances)
+    presets["default"] = next((each for each in own if each is not None), presets["default"])
     if (
         str(choice) not in presets
         and str(choice) in catalog.selectors["framework"].picks

@@ -71,6 +71,7 @@ class Component:
     prefix: str = ""
     settles: bool = False
     replaceable: bool = False
+    serves: Callable[[Any], bool] | None = None
     nests: Mapping[str, Nest] = field(default_factory=dict)
     aides: Mapping[str, "Component"] = field(default_factory=dict)
 
@@ -140,6 +141,7 @@ def component(
     when: Callable[[Any], bool] | None = None,
     default: bool | Callable[[Any], bool] = False,
     replaceable: bool = False,
+    serves: Callable[[Any], bool] | Domain | None = None,
     **parameters: Domain,
 ) -> Callable[[Function], Function]:
     """Register a function as a component. It is returned unchanged, and compiled when first used.
@@ -163,11 +165,17 @@ def component(
     replaceable
         Whether another component of the same slot and name takes its place, where otherwise the two would clash. A
         component that is new in a package needs this, as users may have chosen its name before.
+    serves
+        Given an instance, tells whether the component can work on it; its docstring says what it needs. Where it
+        cannot, aad warns and puts another in its place. A range under this name is a tunable parameter.
     **parameters
         Its tunable parameters, which the function receives under the same names.
     """
     if not isinstance(slot, str):
         raise InputError(f'{place_of(slot)}: name the slot, as in @aad.component("move")')
+
+    if serves is not None and not callable(serves):
+        parameters, serves = {**parameters, "serves": serves}, None
 
     def register(function: Function) -> Function:
         plain = getattr(function, "py_func", function)
@@ -177,7 +185,7 @@ def component(
             raise InputError(f"{place_of(plain)}: {_unknown_slot(slot)}")
         used = (uses,) if isinstance(uses, str) else tuple(uses)
         entry = Component(slot, known_slot, name or plain.__name__, plain, parameters, problem, used, when, default)
-        entry = replace(entry, replaceable=replaceable)
+        entry = replace(entry, replaceable=replaceable, serves=serves)
         if fault := _fault(entry) or argument_fault(entry, _possible_variables(entry)):
             raise InputError(f"{entry.place}: {entry}: {fault}")
         add_component(entry)

@@ -13,8 +13,9 @@ from aad.scenario.program import spell
 from aad.space.domains import Discrete, Integer, Ordinal, Parameter
 from aad.space.expressions import as_text, render
 from aad.space.space import Space
+from aad.studies.instances import TRAINING, generated_for, read_instances
 from aad.studies.options import Options
-from aad.studies.setup import TRAINING, algorithm_target, generate_instances, read_instances
+from aad.studies.setup import algorithm_target
 
 DEFAULT_BUDGET = 2000
 
@@ -55,7 +56,7 @@ def export_scenario(options: Options, catalog: Catalog, space: Space, folder: Pa
     if options.instances:
         instances = read_instances(problem, options.instances)
     else:
-        instances = generate_instances(problem, options.set, options.count, TRAINING)
+        instances = generated_for(problem, options, options.count, TRAINING)
     parameters = "".join(map(_line, space.parameters.values()))
     for name in ("parameters.txt", "scenario.txt", "target-runner", "instances"):
         if (folder / name).exists():

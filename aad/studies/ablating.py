@@ -25,7 +25,7 @@ def starting_point(subject: Subject, choice: str | None) -> tuple[Space, Configu
     if catalog:
         from aad.registry.choices import configuration_of
 
-        return space, configuration_of(catalog, choice)
+        return space, configuration_of(catalog, choice, (each.content for each in subject.training))
     given = read_settings(Path(choice))
     try:
         return space, space.complete(given)

@@ -97,7 +97,8 @@ def _function_subject(
 def _problem_subject(reference: Any, space: Any, instances: Any, test: Any, options: Options) -> Subject:
     from aad.registry.choices import instance_of
     from aad.registry.plugins import catalog_of, load_problem
-    from aad.studies.setup import problem_subject, read_instances
+    from aad.studies.instances import read_instances
+    from aad.studies.setup import problem_subject
 
     problem = load_problem(reference)
 

@@ -1,6 +1,6 @@
 """From the front of `aad solve` to the point that is picked, the table that is printed, and the files."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -17,15 +17,17 @@ from aad.registry.declarations import checked_bounds
 from aad.report.content import Table
 from aad.studies.options import Cap
 from aad.studies.watched_search import Found
+from aad.types import Array
 
 MOST_PRINTED = 25  # Points of a front, and entries of a variable.
+MOST_GAP = 1.0  # A bound that is farther from some point tells nothing of it.
 RESULT_FORMAT = 1
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 @dataclass(frozen=True)
 class Outputs:
-    """What to write, and which point to pick: the best within `caps`, or else the knee."""
+    """What to write, and which point to pick: the best within `caps`, the knee, or else the problem's choice."""
 
     result: Path | None
     charts: Sequence[Path]
@@ -89,16 +91,24 @@ class Delivery:
         head = {"format": RESULT_FORMAT, "problem": problem.name, "options": problem.options, "seed": seed}
         bounds = {"lower_bound": self.bound} if self.signs[0] > 0 else {"lower_bound": None, "upper_bound": self.bound}
         self.content = {**head, **bounds, "picked": place, **found.content(self.kept)}
+        self.content |= problem.result_record(instance) if found.is_saved else {}
 
     def _pick(self) -> tuple[int | None, list[int]]:
         front, outputs = self.found.front * self.signs, self.outputs
         columns = [self.problem.objectives.index(cap.objective) for cap in outputs.caps]
         limits = [(at, cap.side * self.signs[at], cap.side * cap.limit) for at, cap in zip(columns, outputs.caps)]
-        picked = picking.within(front, limits) if limits else picking.knee(front)
+        picked = (
+            picking.within(front, limits) if limits else picking.knee(front) if outputs.knee else self._usual(front)
+        )
         if outputs.result or any(chart.suffix.lower() == ".html" for chart in outputs.charts):  # A page shows them all.
             most = max(3, outputs.max_solutions or self.problem.max_explained(self.instance))
             return picked, picking.spread(len(front), most, picked or 0)
         return picked, [picked or 0]
+
+    def _usual(self, front: Array) -> int:
+        if self.found.picked is not None:
+            return self.found.picked
+        return int(self.problem.choose_point(self.instance, self.found.front, picking.knee(front)))
 
     def require_feasible(self) -> None:
         if nearest := self.content.get("nearest"):
@@ -120,17 +130,26 @@ class Delivery:
         if self.outputs.result:
             write_json(self.outputs.result, self.content, indent=None)
 
+    def _columns(self, indices: list[int]) -> list[Mapping[str, Any]]:
+        if not self.problem.notes_on(self.instance, self.content["solutions"][0])[0]:
+            return [{}] * len(indices)
+        solutions = dict(zip(self.kept, self.content["solutions"]))
+        rest = [index for index in indices if index not in solutions]
+        solutions |= dict(zip(rest, self.found.content(rest)["solutions"]))
+        return [self.problem.notes_on(self.instance, solutions[index])[0] for index in indices]
+
     def table(self) -> tuple[Table, str]:
         """Return the front as it is printed, and the line below it."""
         names, front, proven, bound = self.problem.objectives, self.found.front, self.found.proven, self.bound
         side, kind = ("above", "Lower") if self.signs[0] > 0 else ("below", "Upper")
-        header = [*names, *[f"{names[0]} {side} its bound"] * (bound is not None), *["proven"] * bool(proven), ""]
-        rows = []
-        for index in picking.spread(len(front), MOST_PRINTED, self.picked or 0):
+        gaps = (front[:, 0] - bound) * self.signs[0] / abs(bound) + 0.0 if bound else np.array([np.inf])
+        tells, indices = bool(gaps.max() <= MOST_GAP), picking.spread(len(front), MOST_PRINTED, self.picked or 0)
+        columns, rows = self._columns(indices), []
+        header = [*names, *[f"{names[0]} {side} its bound"] * tells, *columns[0], *["proven"] * bool(proven), ""]
+        for index, own in zip(indices, columns):
             cells = [f"{value:.15g}" if value.is_integer() else f"{value:.10g}" for value in front[index].tolist()]
-            if bound is not None:
-                gap = (front[index, 0] - bound) * self.signs[0] + 0.0
-                cells.append(f"{gap / abs(bound):.2%}" if bound else f"{gap:g}")
+            cells += [f"{gaps[index]:.2%}"] if tells else []
+            cells += map(str, own.values())
             cells += ["yes" if proven[index] else "no"] if proven else []
             rows.append([*cells, "<- picked" if index == self.picked and len(front) > 1 else ""])
         part = f", of which {len(rows)} are shown" if len(rows) < len(front) else ""
@@ -145,7 +164,13 @@ class Delivery:
             more = f" ... ({len(values):,} in all; --out FILE writes them)" if len(values) > MOST_PRINTED else ""
             yield f"{name}: {' '.join(f'{value:.10g}' for value in values[:MOST_PRINTED])}{more}"
 
+    def notes(self) -> Sequence[str]:
+        place = self.content["picked"]
+        return () if place is None else self.problem.notes_on(self.instance, self.content["solutions"][place])[1]
+
     def remarks(self) -> Iterator[str]:
+        if self.found.is_saved:
+            return
         stopped = " Stopped early by Ctrl-C." if self.content.get("interrupted") else ""
         yield f"{self.content['evaluations']:,} evaluations in {duration(self.content['seconds'])}.{stopped}"
         if self.outputs.result and len(self.kept) < len(self.found.front):

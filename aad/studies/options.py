@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from aad.errors import InputError
 
-_PATHS = ("scenario", "parameter_file", "forbidden_file", "instances", "test_instances")
+_PATHS = ("scenario", "parameter_file", "forbidden_file", "instances", "test_instances", "like")
 _MAY_BE_PATHS = ("problem", "space", "plugin", "start", "configs")
 _OF_THIS_CALL = ("workers", "scheduler", "run_ahead", "trust_changes")
 
@@ -57,6 +57,7 @@ class Options:
     timeout: float | None = None
     instances: str | None = None
     test_instances: str | None = None
+    like: str | None = None
     set: str | None = None
     count: int | None = None
     test_count: int | None = None

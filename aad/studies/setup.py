@@ -1,20 +1,15 @@
 """From options to a subject and a plan, for a problem."""
 
-import glob
-import hashlib
 import json
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from aad.analysis.ranks import LEAST_TO_TELL
 from aad.errors import InputError, unknown
 from aad.feedback import Progress
-from aad.files.text import read_bytes
-from aad.problem import Problem, has_generator, variables_of
+from aad.problem import Problem
 from aad.registry.catalog import Catalog
 from aad.registry.choices import (
     Choice,
@@ -22,12 +17,13 @@ from aad.registry.choices import (
     is_preset,
     narrowed_space,
     presets_of,
-    read_instance,
     wishes_of,
 )
+from aad.registry.fitting import without_misfits
 from aad.registry.plugins import catalog_of, load_problem
 from aad.space.narrowing import nearest_in
 from aad.space.space import Space
+from aad.studies.instances import DEFAULT_TEST_COUNT, TEST, generated_for, read_instances, training_and_test
 from aad.studies.options import Options, assignments
 from aad.studies.subject import Subject
 from aad.tuning.algorithm_target import AlgorithmTarget
@@ -36,65 +32,13 @@ from aad.tuning.store import LONG_STRETCH
 from aad.tuning.targets import Instance
 
 DEFAULT_TIME_FACTOR = 0.5
-DEFAULT_TEST_COUNT = 12
 DEFAULT_TEST_RUNS = 2
-HOLD_OUT_FROM, HOLD_OUT_EVERY = 8, 4
 STRETCHES = (1, 2, 4, LONG_STRETCH)  # The test and the long test are at the two ends.
-WRITTEN, TRAINING, TEST = range(3)  # Streams of generated instances, which never share one.
-
-_NOT_INSTANCES = (".", "~$", "readme", "license", "licence", "best_known", "__pycache__")
 
 
 def load_catalog(options: Options) -> Catalog:
     problem = load_problem(options.problem or "", options.plugin, assignments(options.option, "--option"))
     return catalog_of(problem)
-
-
-def _instance(problem: Problem, name: str, content: Any, digest: bytes) -> Instance:
-    features = [float(value) for value in problem.features(content).values()]
-    return Instance(name, content, hashlib.sha256(digest).hexdigest()[:16], features)
-
-
-def read_instances(problem: Problem, source: str) -> list[Instance]:
-    """Read a folder with its subfolders, one file, or a pattern such as ``data/*.csv``."""
-    root, takes_any = Path(source), variables_of(problem) and problem.suffixes is Problem.suffixes
-    suffixes = () if takes_any else problem.suffixes
-    if root.is_dir():
-        found = [path for path in sorted(root.rglob("*")) if path.is_file()]
-        found = [path for path in found if not suffixes or path.suffix.lower() in suffixes]
-        names = {path: path.relative_to(root) for path in found}
-        names = {p: n for p, n in names.items() if not any(part.lower().startswith(_NOT_INSTANCES) for part in n.parts)}
-    else:
-        names = {
-            Path(path): Path(Path(path).name) for path in ([source] if root.exists() else sorted(glob.glob(source)))
-        }
-    if not names:
-        kinds = f" ({', '.join(suffixes)})" if suffixes else ""
-        what = f"no instance files{kinds} are in it" if root.is_dir() else "no such folder or file"
-        raise InputError(f"{source}: {what}")
-    return [
-        _instance(problem, name.as_posix(), read_instance(problem, p), read_bytes(p, 10**9))
-        for p, name in names.items()
-    ]
-
-
-def generate_instances(problem: Problem, set_name: str | None, count: int | None, *stream: int) -> list[Instance]:
-    set_name = set_name or problem.sets[0]
-    if set_name not in problem.sets:
-        raise InputError(f"--set: {unknown('instance set', set_name, problem.sets)}")
-    instances = []
-    for index in range(count or problem.set_size(set_name)):
-        content = problem.generate(np.random.default_rng([*stream, index]), set_name, index)
-        name = f"{getattr(content, 'name', set_name)}_{index + 1:03d}"
-        instance = _instance(problem, name, content, repr((set_name, stream, index)).encode())
-        instances.append(replace(instance, is_generated=True))
-    return instances
-
-
-def _repeated(instances: list[Instance], least: int) -> list[Instance]:
-    """A test compares means over instances, so each set of seeds stands as an instance of its own."""
-    sets = range(1, -(-least // len(instances)) + 1)
-    return [replace(each, name=f"{each.name}, seeds {number}") for number in sets for each in instances]
 
 
 def _at_every_length(instances: list[Instance]) -> list[Instance]:
@@ -104,28 +48,6 @@ def _at_every_length(instances: list[Instance]) -> list[Instance]:
         for stretch in STRETCHES
         for each in instances
     ]
-
-
-def _training_and_test(
-    problem: Problem, given: list[Instance], test: list[Instance], options: Options, progress: Progress
-) -> tuple[list[Instance], list[Instance]]:
-    training = given or generate_instances(problem, options.set, options.count, TRAINING)
-    if test:
-        return training, test
-    if len(given) >= HOLD_OUT_FROM:
-        # Shuffled, since files in name order often repeat a pattern of sizes.
-        held = set(np.random.default_rng(0).permutation(len(given))[::HOLD_OUT_EVERY].tolist())
-        few = ", too few for it to tell a difference" if len(held) < LEAST_TO_TELL else ""
-        progress.say(f"Keeping {len(held)} of {len(given)} instances for the test{few}; --test-instances gives others.")
-        return [e for i, e in enumerate(given) if i not in held], [e for i, e in enumerate(given) if i in held]
-    if not has_generator(problem):
-        progress.say(
-            "Too few instances to keep some for the test, which uses them with new seeds; see --test-instances."
-        )
-        return training, _repeated(given, options.test_count or DEFAULT_TEST_COUNT)
-    if given:
-        progress.say("Too few instances to keep some for the test, which uses generated ones; see --test-instances.")
-    return training, generate_instances(problem, options.set, options.test_count or DEFAULT_TEST_COUNT, TEST)
 
 
 def algorithm_target(catalog: Catalog, options: Options) -> AlgorithmTarget:
@@ -160,17 +82,18 @@ def problem_subject(
         )
     baselines = [name for name in (problem.baseline_name, "default") if name in presets_of(problem)]
     narrowed, target = narrowed_space(catalog, space), algorithm_target(catalog, options)
-    all_training, all_test = _training_and_test(problem, training, test, options, progress)
+    all_training, all_test = training_and_test(problem, training, test, options, progress)
+    contents = [each.content for each in all_training]
     is_named = is_preset(space, {"full": {}, **problem.spaces()})
     origins = {"space choice": str(space) if is_named else json.dumps(wishes_of(problem, space), default=repr)}
     lengths = {"across lengths": bool(options.across_lengths)}
     return Subject(
         problem.name,
-        narrowed,
+        without_misfits(catalog, narrowed, contents),
         target,
         _at_every_length(all_training) if options.across_lengths else all_training,
         all_test,
-        baselines={name: configuration_of(catalog, name) for name in baselines},
+        baselines={name: configuration_of(catalog, name, contents) for name in baselines},
         objectives=problem.objectives,
         test_runs=options.runs or DEFAULT_TEST_RUNS,
         tests_longer=True,
@@ -195,7 +118,7 @@ def problem_study(options: Options, default_budget: int, progress: Progress) -> 
     space = subject.space
     initial = []
     for choice in options.start:
-        configuration = configuration_of(catalog, choice)
+        configuration = configuration_of(catalog, choice, (each.content for each in subject.training))
         try:
             initial.append(space.complete({n: value for n, value in configuration.items() if n in space.parameters}))
         except InputError as error:
@@ -218,10 +141,13 @@ def _labels(choices: Sequence[str]) -> list[str]:
 def benchmark_subject(options: Options, default_runs: int) -> Subject:
     catalog = load_catalog(options)
     problem, choices = catalog.problem, options.configs or list(catalog.problem.configurations())
-    configurations = {label: configuration_of(catalog, choice) for label, choice in zip(_labels(choices), choices)}
     if source := options.instances or options.test_instances:
         instances = read_instances(problem, source)
     else:
-        instances = generate_instances(problem, options.set, options.count or DEFAULT_TEST_COUNT, TEST)
+        instances = generated_for(problem, options, options.count or DEFAULT_TEST_COUNT, TEST)
+    contents = [each.content for each in instances]
+    configurations = {
+        label: configuration_of(catalog, each, contents) for label, each in zip(_labels(choices), choices)
+    }
     target, runs = algorithm_target(catalog, options), options.runs or default_runs
     return Subject(problem.name, Space([]), target, [], instances, configurations, problem.objectives, runs)

@@ -3,6 +3,7 @@
 import contextlib
 import warnings
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -19,10 +20,12 @@ from aad.registry.catalog import Catalog
 from aad.registry.choices import Choice, configuration_of, instance_of
 from aad.registry.components import Component
 from aad.registry.declarations import check_declarations, checked_data
+from aad.registry.fitting import fitted
 from aad.registry.origins import is_ours
 from aad.registry.plugins import catalog_of, load_problem
 from aad.sampled_bounds import samplers
 from aad.studies.starts import starting_solutions
+from aad.types import Array
 
 
 def get_ready(
@@ -82,12 +85,17 @@ def solve(
     if not budgets or not all(0 < budget < np.inf for budget in budgets):
         raise InputError("give a budget above zero: evaluations, seconds or both")
     catalog = catalog_of(load_problem(problem))
-    configuration = configuration_of(catalog, config)
     instance = instance_of(catalog.problem, instance)
+    configuration = fitted(catalog, configuration_of(catalog, config, [instance]), instance, "this instance")
     starts = starting_solutions(catalog.problem, instance, start)
     get_ready(catalog, [entry for entry, _ in catalog.chosen(configuration)], instance, Progress(quiet=True))
     with tracing_faults(catalog, instance):
         result = run_algorithm(catalog, configuration, instance, seed, evaluations, seconds, None, None, starts, True)
     if result.violation:
         warnings.warn(no_feasible_solution(result.evaluations, result.violation), stacklevel=2)
-    return result
+
+    def shown(front: Array) -> Array:
+        return np.array([catalog.problem.shown(instance, row) for row in front.tolist()], float).reshape(front.shape)
+
+    history = [each._replace(front=shown(each.front)) for each in result.history]
+    return replace(result, front=shown(result.front), history=history)

@@ -9,6 +9,7 @@ import numpy as np
 from aad.checks.rehearsal import rehearse
 from aad.feedback import Progress
 from aad.registry.digests import digest_of
+from aad.registry.fitting import warn_of_misfits
 from aad.registry.origins import is_ours
 from aad.space.space import Configuration, Space
 from aad.tuning.protocol import MAX_SEED
@@ -54,6 +55,10 @@ class Subject:
         for each in (*self.training, *self.test) if self.catalog else ():
             if not each.is_generated:
                 rehearse(self.catalog, each.content, each.name)
+        if self.catalog:
+            named = (entry for each in self.baselines.values() for entry, _ in self.catalog.chosen(each))
+            used = list(dict.fromkeys([*self.catalog.reachable(self.space), *named]))
+            warn_of_misfits(used, [each.content for each in (*self.training, *self.test)])
         self.target.check(self.space, list(self.baselines.values()), [*self.training, *self.test][0].content, progress)
 
     def test_pairs(self, seed: int) -> list[tuple[int, int]]:

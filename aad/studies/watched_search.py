@@ -38,6 +38,8 @@ class Found:
     content: Callable[[list[int]], dict[str, Any]]
     proven: Sequence[bool] = ()
     history: Sequence[Milestone] = ()
+    picked: int | None = None  # By an earlier command.
+    is_saved: bool = False
 
 
 def search(
@@ -96,6 +98,10 @@ def solve_exactly(problem: Problem, instance: Any, options: Options, seconds: fl
     solutions = content["solutions"]
     return Found(
         np.array([list(solution["objectives"].values()) for solution in solutions], float),
-        lambda indices: {**content, "solutions": [solutions[index] for index in indices]},
+        lambda indices: {
+            **problem.result_record(instance),
+            **content,
+            "solutions": [solutions[index] for index in indices],
+        },
         [solution["proven"] for solution in solutions],
     )

@@ -21,6 +21,7 @@ from aad.registry.catalog import Catalog
 from aad.registry.components import Component
 from aad.registry.declarations import check_declarations, checked_data
 from aad.registry.digests import digest_of, problem_code
+from aad.registry.fitting import fitted
 from aad.registry.origins import is_ours
 from aad.sampled_bounds import bounds_of, samplers
 from aad.space.space import Configuration, Space
@@ -74,8 +75,9 @@ class AlgorithmTarget(Target):
 
     def run(self, job: Job) -> Outcome:
         problem, instance = self.catalog.problem, job.instance
+        configuration = fitted(self.catalog, job.configuration, instance)
         try:
-            result = run_algorithm(self.catalog, job.configuration, instance, job.seed, *self._budget(job))
+            result = run_algorithm(self.catalog, configuration, instance, job.seed, *self._budget(job))
         except InvalidFrontError as error:
             return Outcome(np.inf, 0.0, str(error), is_invalid=True)
         detail = None
@@ -156,7 +158,7 @@ class AlgorithmTarget(Target):
         )
 
     def prepare_job(self, job: Job) -> dict[str, str]:
-        components = [entry for entry, _ in self.catalog.chosen(job.configuration)]
+        components = [entry for entry, _ in self.catalog.chosen(fitted(self.catalog, job.configuration, job.instance))]
         if not has_bounds(self.catalog.problem):
             bounds_of(self.catalog, job.instance, for_costs=True)  # Now, while no time limit runs; it is kept.
         if self._prepared.issuperset(components):

@@ -54,6 +54,7 @@ Patience = Annotated[
 Instances = Annotated[str | None, Option(metavar="DIR", help="A folder, file or pattern.  [default: generated]")]
 TestInstances = Annotated[str | None, Option(metavar="DIR", help="Instances for the test, unseen in tuning.")]
 Set = Annotated[str | None, Option("--set", metavar="NAME", help="The set to generate instances from.")]
+Like = Annotated[str | None, Option(metavar="FILE", help="Generate look-alikes of this instance, in place of a set.")]
 Count = Annotated[int | None, count("How many instances to generate.", 100_000)]
 TestCount = Annotated[int | None, count("How many test instances to generate.  [default: 12; 36 to assess]", 100_000)]
 Runs = Annotated[int | None, count("Runs on each test instance.", 10_000)]

@@ -1,9 +1,8 @@
-"""The flags that installed problems declare for `aad solve`. Each serves any problem that has what it needs."""
+"""The flags that problems declare for `aad solve` and `aad pick`. Each serves any problem that has what it needs."""
 
 import functools
 import inspect
 import keyword
-import math
 import re
 import warnings
 from collections.abc import Callable, Collection, Sequence
@@ -45,8 +44,9 @@ def _declared_flags(taken: Collection[str]) -> dict[str, CapFlag | ChartFlag]:
     return declared
 
 
-def _finite(value: float | None) -> float | None:
-    if value is not None and not math.isfinite(value):
+def _finite(value: str | None) -> str | None:
+    """The problem reads the limit, which may be a date, say."""
+    if value is not None and value.strip().lstrip("+-").casefold() in ("nan", "inf", "infinity"):
         raise BadParameter("must be a finite number")
     return value
 
@@ -56,7 +56,7 @@ def _annotation(flag: CapFlag | ChartFlag) -> Any:
         return Annotated[list[Path] | None, Option(metavar="FILE", help=flag.help)]
     if flag.whole:
         return Annotated[int | None, Option(min=0, max=MAX_COUNT, metavar=flag.metavar, help=flag.help)]
-    return Annotated[float | None, Option(callback=_finite, metavar=flag.metavar, help=flag.help)]
+    return Annotated[str | None, Option(callback=_finite, metavar=flag.metavar, help=flag.help)]
 
 
 def add_declared_flags(command: Callable[..., None]) -> Callable[..., None]:
