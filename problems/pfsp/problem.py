@@ -6,10 +6,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from aad import Array, Bounds, Encoding, Generator, Problem
+from aad import Array, Bounds, Encoding, Generator, InputError, Problem
 
 from .data import Data
-from .taillard import read_times, write_times
+from .files import instances_in, read_times, write_times
 
 SIZES = ((20, 10), (50, 10), (20, 20), (100, 10), (50, 20), (100, 20))
 
@@ -36,7 +36,11 @@ class PermutationFlowShop(Problem):
         self.objectives = tuple(self.options["objective"].split("+"))
 
     def read(self, path: Path) -> Array:
-        return read_times(path)
+        return read_times(Path(path))
+
+    def instance_names_in(self, path: Path) -> list[str]:
+        is_own_reader = type(self).read is PermutationFlowShop.read  # A subclass may read other files.
+        return names if is_own_reader and len(names := list(instances_in(path))) > 1 else []
 
     def write(self, instance: Array, path: Path) -> None:
         write_times(instance, path)
@@ -83,6 +87,15 @@ class PermutationFlowShop(Problem):
             return None
         last = _ends(data.times, solution)[:, -1]
         return [int(last[-1]), int(last.sum())][: len(self.objectives)]
+
+    def restore_instance(self, result: Mapping[str, Any], instance: Array | None) -> Array:
+        times: Array = super().restore_instance(result, instance)
+        for number, solution in enumerate(result["solutions"]):
+            order = solution.get("order")
+            is_order = isinstance(order, list) and sorted(map(str, order)) == sorted(map(str, range(len(times))))
+            if not is_order or _ends(times, np.array(order, int)).tolist() != solution.get("ends"):
+                raise InputError(f"solutions[{number}] is no schedule of the instance that was given")
+        return times
 
     def explain(self, instance: Array, data: Data, solution: Array) -> dict[str, Any]:
         return {"order": solution.tolist(), "ends": _ends(data.times, solution).tolist()}
