@@ -7,7 +7,7 @@ import numpy as np
 from common import read_json
 
 import aad
-from aad.studies.setup import generate_instances
+from aad.studies.instances import generate_instances
 from aad.tuning.algorithm_target import front_cost
 
 UNSEEN = 1000  # A stream of instances that tunings use neither to train nor to test.
@@ -26,10 +26,10 @@ def _runs(objective, shop, configurations, time_factor, seed):
     return [front_cost(front, problem.bounds(shop)) for front in fronts]
 
 
-def mean_costs(objective, configurations, time_factor, instances, runs):
+def mean_costs(objective, configurations, time_factor, instances, runs, set_name="medium"):
     """Return the costs, indexed [configuration, shop]. The runs on a shop follow each other, under one load."""
     problem = aad.load_problem("hfsp_vs", options={"objective": objective})
-    shops = [each.content for each in generate_instances(problem, "medium", instances, UNSEEN)]
+    shops = [each.content for each in generate_instances(problem, set_name, instances, UNSEEN)]
     jobs = [(objective, shop, configurations, time_factor, seed) for shop in shops for seed in range(runs)]
     _runs(objective, shops[0], configurations, 0.1, 0)  # Compiles them, once for all workers.
     with multiprocessing.Pool() as pool:

@@ -9,7 +9,7 @@ from common import arguments, row, run_aad
 import aad
 from aad.analysis.indicators import coverage
 from aad.analysis.run_data import RunData
-from aad.studies.setup import TEST, generate_instances
+from aad.studies.instances import TEST, generate_instances
 from aad.tuning.store import Store
 
 SPACES = {"mdabc": "paper", **{name: f"paper_{name}" for name in ("nsga2", "mocgwo", "moead", "phmoead")}}

@@ -1,6 +1,7 @@
 """Slow, plain references for HFSP-VS that follow every unit, and share no code with the product."""
 
 import itertools
+import warnings
 from fractions import Fraction
 
 from hypothesis import strategies as st
@@ -10,7 +11,9 @@ from aad.problems.hfsp_vs.formats.json_format import from_json
 
 
 def shop_from(document):
-    return build_shop(from_json(document), "test")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # About the families of random shops.
+        return build_shop(from_json(document), "test")
 
 
 @st.composite
@@ -44,81 +47,162 @@ def shops(draw, lots=5, stages=4, units=12, machines=6, sublots=11, constraints=
     return document
 
 
+FEATURES = ("skips", "machines", "changeovers", "closed", "containers", "weights")
+
+
+@st.composite
+def rich_shops(draw, features=FEATURES, machines=3, **sizes):
+    """Any mix of the features, on top of what `shops` draws."""
+    document, has = draw(shops(machines=machines, **sizes)), draw(st.sets(st.sampled_from(features), min_size=1))
+    has = set(features) - has if draw(st.booleans()) and len(has) < 3 else has
+    time, family, counts = st.sampled_from([0, 1, 2, 3, 5, 9]), st.sampled_from("ABC"), document["machines"]
+    for lot in document["lots"]:
+        visited = draw(st.integers(0, len(counts) - 1))
+        for stage, count in enumerate(counts):
+            if "machines" in has and draw(st.booleans()):
+                lot["unit_time"][stage] = [draw(st.none() | time) for _ in range(count)]
+                lot["unit_time"][stage][draw(st.integers(0, count - 1))] = draw(time)
+            if "skips" in has and stage != visited and draw(st.booleans()):
+                lot["unit_time"][stage] = None
+        lot |= {"family": draw(family)} if "changeovers" in has else {}
+        lot |= {"container": draw(st.integers(1, 4))} if "containers" in has else {}
+        lot |= {"weight": draw(st.sampled_from([0, 1, 2, 0.5]))} if "weights" in has else {}
+    if "changeovers" in has:
+        table = st.dictionaries(family, st.dictionaries(family, time, min_size=1), min_size=1)
+        document["changeovers"] = [draw(table | table | st.none()) for _ in counts]
+    if "closed" in has:
+        spans = st.lists(
+            st.tuples(st.integers(0, 60), time).map(lambda span: [span[0], span[0] + 2 * span[1]]), max_size=4
+        )
+        document["closed"] = [[draw(spans) for _ in range(count)] for count in counts]
+    return document
+
+
 def _exact(value):
     return Fraction(str(value)) if isinstance(value, float) else value
 
 
-def _busy(document, stage):
+def busy_times(document, stage):
     return list(document["busy_until"][stage]) if "busy_until" in document else [0] * document["machines"][stage]
 
 
 def objective_of(document, ends, objective):
     if objective == "makespan":
         return max(ends)
-    if objective == "flow_time":
-        return sum(end - _exact(lot.get("release", 0)) for end, lot in zip(ends, document["lots"]))
-    return sum(max(0, end - _exact(lot["due"])) for end, lot in zip(ends, document["lots"]))
+    return sum(
+        _exact(lot.get("weight", 1))
+        * (
+            end - _exact(lot.get("release", 0))
+            if objective == "flow_time"
+            else max(0, end - _exact(lot.get("due", end)))
+        )
+        for end, lot in zip(ends, document["lots"])
+    )
+
+
+def unit_time(document, index, stage, machine):
+    """None if the machine cannot run the lot."""
+    time = document["lots"][index]["unit_time"][stage]
+    return _exact(time[machine] if isinstance(time, list) else time)
+
+
+def setup_time(document, index, stage, before):
+    lots, table = document["lots"], document.get("changeovers", [None] * (stage + 1))[stage]
+    row = table.get(lots[before].get("family"), {}) if table and before is not None else {}
+    return _exact(row.get(lots[index].get("family"), lots[index]["setup"][stage]))
+
+
+def open_time(document, stage, machine, start, end):
+    """Spans may overlap, so the time is cut at all their ends."""
+    spans = [list(map(_exact, span)) for span in document["closed"][stage][machine]] if "closed" in document else []
+    edges = sorted({start, end, *(edge for span in spans for edge in span if start < edge < end)})
+    opened = (b - a for a, b in itertools.pairwise(edges) if not any(first <= a < last for first, last in spans))
+    return sum(opened) if end >= start else -1
+
+
+def are_allowed(sizes, lot, is_equal):
+    container = lot.get("container", 1)
+    counts = [-(-size // container) for size in sizes]
+    return all(size % container == 0 for size in sizes[:-1]) and not (is_equal and max(counts) - min(counts) > 1)
 
 
 def check_solution(document, solution):
     """Assert that a result's solution keeps every rule and has the objectives that it claims."""
-    stages, operations = len(document["machines"]), {(op["lot"], op["stage"]): op for op in solution["schedule"]}
-    assert len(solution["schedule"]) == len(operations) == stages * len(document["lots"])
-    spans, ends = {}, []
-    for index, lot in enumerate(document["lots"]):
+    lots, operations = document["lots"], {(op["lot"], op["stage"]): op for op in solution["schedule"]}
+    visits = [[stage for stage, time in enumerate(lot["unit_time"]) if time is not None] for lot in lots]
+    assert sorted(operations) == [(index, stage) for index, own in enumerate(visits) for stage in own]
+    assert len(solution["schedule"]) == len(operations)
+    arrivals, ends, mode = {}, [], document.get("sublot_mode", "variable")
+    for index, lot in enumerate(lots):
         unit_ready, splits = [_exact(lot.get("release", 0))] * lot["units"], []
-        for stage in range(stages):
-            operation, setup = operations[index, stage], _exact(lot["setup"][stage])
+        for stage in visits[index]:
+            operation, machine = operations[index, stage], operations[index, stage]["machine"]
             sublots = [(each["units"], _exact(each["start"]), _exact(each["end"])) for each in operation["sublots"]]
             splits.append([size for size, _, _ in sublots])
-            assert 0 <= operation["machine"] < document["machines"][stage]
+            assert 0 <= machine < document["machines"][stage] and are_allowed(splits[-1], lot, mode == "equal")
             assert min(splits[-1]) >= 1 and sum(splits[-1]) == lot["units"] and len(sublots) <= document["max_sublots"]
-            unit_done = []
+            unit_done, arrivals[index, stage] = [], unit_ready[sublots[0][0] - 1]
             for size, start, end in sublots:
-                assert end - start == size * _exact(lot["unit_time"][stage])
+                assert open_time(document, stage, machine, start, end) == size * unit_time(
+                    document, index, stage, machine
+                )
                 assert not unit_done or start >= unit_done[-1]
-                wait = setup if document.get("setup_mode") == "attached" and not unit_done else 0
-                assert all(start >= ready + wait for ready in unit_ready[len(unit_done) : len(unit_done) + size])
+                assert all(start >= ready for ready in unit_ready[len(unit_done) : len(unit_done) + size])
                 unit_done += [end] * size
-            spans.setdefault((stage, operation["machine"]), []).append((sublots[0][1] - setup, sublots[-1][2]))
             unit_ready = [done + _exact([*lot["transport"], 0][stage]) for done in unit_done]
-        ends.append(unit_ready[-1])
-        if document.get("sublot_mode", "variable") != "variable":
-            assert all(split == splits[0] for split in splits)
-        if document.get("sublot_mode") == "equal":
-            assert max(splits[0]) - min(splits[0]) <= 1
-    for (stage, machine), own in spans.items():
-        free = _exact(_busy(document, stage)[machine])
-        for start, end in sorted(own):
-            assert start >= free
-            free = end
+        ends.append(unit_done[-1])
+        assert mode == "variable" or all(split == splits[0] for split in splits)
+    last = {}
+    for (index, stage), operation in operations.items():  # A result lists them in each machine's order.
+        machine, start = operation["machine"], _exact(operation["sublots"][0]["start"])
+        before, free = last.get((stage, machine), (None, _exact(busy_times(document, stage)[machine])))
+        free = max(free, arrivals[index, stage]) if document.get("setup_mode") == "attached" else free
+        assert open_time(document, stage, machine, free, start) >= (setup := setup_time(document, index, stage, before))
+        if "setup" in operation:
+            begin, end = map(_exact, operation["setup"].values())
+            assert free <= begin <= end <= start and open_time(document, stage, machine, begin, end) == setup
+        last[stage, machine] = index, _exact(operation["sublots"][-1]["end"])
     (objective, value), (_, count) = solution["objectives"].items()
     assert _exact(value) == objective_of(document, ends, objective)
     assert count == sum(len(operation["sublots"]) for operation in operations.values())
+    if "late" in solution:
+        late = {
+            index: end - due for index, end in enumerate(ends) if end > (due := _exact(lots[index].get("due", end)))
+        }
+        assert {each["lot"]: _exact(each["lateness"]) for each in solution["late"]} == late
 
 
-def run_lot(document, index, stage, sizes, free, unit_ready):
-    """Return when each unit of a lot is done, on a machine that is free from then."""
-    lot, unit_done = document["lots"][index], []
-    clock = free + lot["setup"][stage]
+def run_lot(document, index, stage, sizes, free, unit_ready, machine=0, before=None):
+    """Return when each unit of a lot is done, on a machine that is free from then. The clock goes tick by tick."""
+    closed = document["closed"][stage][machine] if "closed" in document else []
+
+    def work(clock, ticks):
+        while closed and ticks:
+            clock, ticks = clock + 1, ticks - (not any(start <= clock < end for start, end in closed))
+        return clock + ticks
+
+    setup, unit_done = setup_time(document, index, stage, before), []
+    clock = work(max(free, unit_ready[sizes[0] - 1]) if document["setup_mode"] == "attached" else free, setup)
     for size in sizes:
-        wait = lot["setup"][stage] if document["setup_mode"] == "attached" and not unit_done else 0
-        clock = (
-            max(clock, max(unit_ready[len(unit_done) : len(unit_done) + size]) + wait) + size * lot["unit_time"][stage]
-        )
+        start = max(clock, *unit_ready[len(unit_done) : len(unit_done) + size])
+        clock = work(start, size * unit_time(document, index, stage, machine))
         unit_done += [clock] * size
     return unit_done
 
 
-def _ready(document, index, stage, unit_done):
+def units_ready(document, index, stage, unit_done):
+    """Return when each unit reaches a stage, given when it was done at the last one that its lot did not skip."""
     lot = document["lots"][index]
+    earlier = [each for each in range(stage) if lot["unit_time"][each] is not None]
     return (
-        [done + lot["transport"][stage - 1] for done in unit_done] if stage else [lot.get("release", 0)] * lot["units"]
+        [done + lot["transport"][earlier[-1]] for done in unit_done]
+        if earlier
+        else [lot.get("release", 0)] * lot["units"]
     )
 
 
 def _useful_setup(document, index, stage, sizes, unit_done):
-    arrival = _ready(document, index, stage, unit_done)[sizes[index][stage][0] - 1]
+    arrival = units_ready(document, index, stage, unit_done)[sizes[index][stage][0] - 1]
     return arrival if document["setup_mode"] == "attached" else arrival - document["lots"][index]["setup"][stage]
 
 
@@ -126,14 +210,14 @@ def decode_as_the_paper_does(document, order, sizes, decoder):
     """Return each lot's end. `sizes` is indexed [lot][stage]."""
     done = dict.fromkeys(order)
     for stage in range(len(document["machines"])):
-        free = _busy(document, stage)
+        free = busy_times(document, stage)
         usable = sorted(sorted(range(len(free)), key=free.__getitem__)[: len(order)])
         if stage and decoder == "arrival":
             order = sorted(order, key=lambda index: _useful_setup(document, index, stage, sizes, done[index]))
         elif stage:
             order = sorted(order, key=lambda index: done[index][0 if decoder.startswith("SP") else -1])
         for index in order:
-            ready = _ready(document, index, stage, done[index])
+            ready = units_ready(document, index, stage, done[index])
             runs = {
                 machine: run_lot(document, index, stage, sizes[index][stage], free[machine], ready)
                 for machine in usable
@@ -148,17 +232,17 @@ def decode_by_rules(document, order, sizes, priority, machine_choice):
     """Return each lot's end. Both rules get all their numbers as one dict."""
     done, lots, own_order = dict.fromkeys(order), document["lots"], list(order)
     for stage in range(len(document["machines"])):
-        free = _busy(document, stage)
+        free = busy_times(document, stage)
         usable = sorted(sorted(range(len(free)), key=free.__getitem__)[: len(order)])
         urgency = {}
         for index in order:
-            lot, ready = lots[index], _ready(document, index, stage, done[index])
+            lot, ready = lots[index], units_ready(document, index, stage, done[index])
             work, *later = (lot["units"] * time for time in lot["unit_time"][stage:])
             known = {"arrival": ready[0], "last_arrival": ready[-1], "work": work, "remaining_work": sum(later)}
             known |= {"setup": lot["setup"][stage], "due": lot["due"], "position": own_order.index(index)}
             urgency[index] = stage and priority(known | {"lot": index, "stage": stage})
         for index in (order := sorted(order, key=urgency.get)):
-            ready, own, runs, fitness = _ready(document, index, stage, done[index]), sizes[index][stage], {}, {}
+            ready, own, runs, fitness = units_ready(document, index, stage, done[index]), sizes[index][stage], {}, {}
             for number, machine in enumerate(usable):
                 runs[machine] = ends = run_lot(document, index, stage, own, free[machine], ready)
                 known = {"free": free[machine], "start": ends[0] - own[0] * lots[index]["unit_time"][stage]}
@@ -167,35 +251,3 @@ def decode_by_rules(document, order, sizes, priority, machine_choice):
             machine = min(usable, key=fitness.get)
             done[index], free[machine] = runs[machine], runs[machine][-1]
     return [done[index][-1] for index in sorted(done)]
-
-
-def _splits(units, most, equal):
-    for count in range(1, min(units, most) + 1):
-        for cuts in itertools.combinations(range(1, units), count - 1):
-            sizes = [after - before for before, after in itertools.pairwise([0, *cuts, units])]
-            if not equal or max(sizes) - min(sizes) <= 1:
-                yield tuple(sizes)
-
-
-def brute_force_front(document, objective):
-    """Try every split, order and choice of machines, stage by stage."""
-    lots, mode = document["lots"], document["sublot_mode"]
-    choices = list(
-        itertools.product(*(_splits(lot["units"], document["max_sublots"], mode == "equal") for lot in lots))
-    )
-    states = {(0, None, (None,) * len(lots))}
-    for stage, machines in enumerate(document["machines"]):
-        reached = set()
-        for (count, kept, done), order in itertools.product(states, itertools.permutations(range(len(lots)))):
-            for sizes, places in itertools.product(
-                [kept] if kept else choices, itertools.product(range(machines), repeat=len(lots))
-            ):
-                free, now = _busy(document, stage), list(done)
-                for index in order:
-                    ready = _ready(document, index, stage, done[index])
-                    now[index] = tuple(run_lot(document, index, stage, sizes[index], free[places[index]], ready))
-                    free[places[index]] = now[index][-1]
-                reached.add((count + sum(map(len, sizes)), None if mode == "variable" else sizes, tuple(now)))
-        states = reached
-    points = {(objective_of(document, [each[-1] for each in done], objective), count) for count, _, done in states}
-    return sorted(p for p in points if not any(q != p and q[0] <= p[0] and q[1] <= p[1] for q in points))

@@ -6,13 +6,16 @@ import numpy as np
 
 from aad import Array
 
-from .bounds import least_tails, lower_bound, stage_bounds
+from .bounds import free_from, least_tails, lower_bound, stage_bounds
 from .layout import dimensions_of, solution_size
 from .ranking import room_to_rank
-from .shop import OBJECTIVES, Shop
+from .rich_data import rich_tables
+from .shop import OBJECTIVES, Shop, changeovers_at, machine_times, most_work
 
 MAKESPAN, FLOW_TIME, TARDINESS = range(3)
-RELEASES, BUSY_MACHINES, ATTACHED_SETUPS = 1, 2, 4  # The bits of `Data.features`.
+# The bits of `Data.features`.
+RELEASES, BUSY_MACHINES, ATTACHED_SETUPS = 1, 2, 4
+SKIPPED_STAGES, UNLIKE_MACHINES, CHANGEOVERS, CLOSED_HOURS, KEPT_WORK = 8, 16, 32, 64, 128
 LAST_LOT, DIRECTION = range(2)  # The fields of `Data.path_end`.
 KEY_PADDING = 4
 FEW_MACHINES = 3
@@ -20,7 +23,7 @@ RULE_ROWS = 10  # The most numbers that a rule can ask for, and its value.
 
 
 class Terms(NamedTuple):
-    """The durations of one operation. `Shop` has a matrix under each of these names."""
+    """The durations of one operation, on its fastest machine and with its own setup. `Shop` has a matrix of each."""
 
     unit_time: int
     setup: int
@@ -87,35 +90,80 @@ class Data(NamedTuple):
     positions: Array  # [lot]: its place in the solution's order.
     ranking: Array  # Room for `rank`.
 
+    # For rich shops. A table that ends in `_at` says where something starts in the flat array before it, or has -1.
+    stage_features: Array  # [stage]: those of the bits from SKIPPED_STAGES on that concern it.
+    role: Array  # Whether an operation RUNS, or its lot SKIPS the stage, or it is KEPT from an earlier plan.
+    first_stage: Array  # [lot]: the first at which it RUNS.
+    skipped: Array  # The stage and the lot of all that SKIPS.
+    paces: Array  # Unit times by [lot, machine]; -1 where the machine is barred.
+    paces_at: Array  # [stage]
+    families: int  # Those in the tables of changeovers, and one more that stands for all others.
+    family: Array  # [lot]
+    changeovers: Array  # Setups by [from family, to family]; -1 where the lot's own counts.
+    changeovers_at: Array  # [stage]
+    first_family: Array  # [stage, machine]: what it is set up for at first.
+    spans: Array  # The start and end of each closed span. Every machine's last one is never reached.
+    spans_at: Array  # [stage, machine]
+    kept: Array  # Of each kept operation: the number of sublots, their cuts, and their ends.
+    kept_at: Array
+    fixed_row: Array  # [lot, row]: as `kept_at`, for the rows of a solution.
+    container: Array  # [lot]
+    weight: Array  # [lot]
+    constrained: bool  # Whether containers, skipped stages or kept work limit the cuts.
+    family_on: Array  # [machine]: the family of its last lot. This and `span` are the timing kernel's.
+    span: Array  # [machine]: where in `spans` its next closed span is, or an earlier one.
+    soft_terms: Array  # As `terms`, for the soft timing: on the machines and after the lots of the pinned plan.
+
 
 def usable_machines(shop: Shop) -> list[list[int]]:
-    """With more machines than lots, only those that are free first can matter."""
+    """With more machines than lots, and all alike, only those that are free first can matter."""
+    if shop.is_rich:
+        return [list(range(count)) for count in shop.machines.tolist()]
     return [sorted(sorted(range(len(times)), key=times.__getitem__)[: shop.lots]) for times in shop.busy_until]
+
+
+def stage_features(shop: Shop) -> list[int]:
+    kept = {each.stage for each in shop.past.operations} if shop.past else set()
+    return [
+        SKIPPED_STAGES * (not visits.all())
+        | UNLIKE_MACHINES * (machine_times(shop, stage) is not None)
+        | CHANGEOVERS * (changeovers_at(shop, stage) is not None)
+        | CLOSED_HOURS * bool(shop.shifts or (shop.closed and any(shop.closed[stage])))
+        | KEPT_WORK * (stage in kept)
+        for stage, visits in enumerate(shop.visits)
+    ]
 
 
 def data_of(shop: Shop, objective: str) -> Data:
     lots, stages, layout, usable = shop.lots, shop.stages, dimensions_of(shop), usable_machines(shop)
-    busy = np.zeros((stages, max(map(len, usable))), np.int64)
+    busy, free = np.zeros((stages, max(map(len, usable))), np.int64), free_from(shop)
     for stage, machines in enumerate(usable):
-        busy[stage, : len(machines)] = [shop.busy_until[stage][machine] for machine in machines]
+        busy[stage, : len(machines)] = [free[stage][machine] for machine in machines]
     processing = shop.work - shop.setup
 
     def whole(values: Array | list[int]) -> Array:
         return np.array(values, np.int64, order="C")
 
+    by_stage = stage_features(shop)
+    terms = whole(np.stack([getattr(shop, term) for term in Terms._fields], axis=2)).ravel()
     return Data(
         **layout._asdict(),
+        **rich_tables(shop, layout.rows_per_lot, busy.shape[1]),
+        stage_features=whole(by_stage),
+        constrained=any(each is not None for each in (shop.container, shop.skips, shop.past)),
+        soft_terms=terms.copy() if shop.is_rich else terms,
         max_sublots=int(shop.most_sublots.max()),
         equal=shop.sublot_mode == "equal",
         attached=shop.attached,
         features=RELEASES * bool(shop.release.any())
         | BUSY_MACHINES * bool(busy.any())
-        | ATTACHED_SETUPS * shop.attached,
+        | ATTACHED_SETUPS * shop.attached
+        | int(np.bitwise_or.reduce(by_stage)),
         starts_empty=not (busy.any() or shop.release.any()),
         late_bottleneck=bool(2 * np.argmax(stage_bounds(shop)) > stages - 1),
         objective=OBJECTIVES.index(objective),
         bound=lower_bound(shop, objective),
-        most_work=int(shop.work.max()),
+        most_work=int(most_work(shop).max()),
         machines=whole([len(machines) for machines in usable]),
         units=whole(shop.units),
         unit_time=whole(shop.unit_time),
@@ -124,7 +172,7 @@ def data_of(shop: Shop, objective: str) -> Data:
         release=whole(shop.release),
         due=whole([shop.horizon] * lots if shop.due is None else shop.due),
         busy_until=busy,
-        terms=whole(np.stack([getattr(shop, term) for term in Terms._fields], axis=2)).ravel(),
+        terms=terms,
         least_tail=whole(least_tails(shop).min(axis=1)),
         plan=np.tile(np.arange(lots, dtype=np.int32), (stages, 1)),
         blocker=np.full((stages, lots), -1, np.int32),
@@ -141,7 +189,7 @@ def data_of(shop: Shop, objective: str) -> Data:
         queue=np.zeros(6, np.int64),
         remaining_work=whole(processing.sum(axis=0) - processing.cumsum(axis=0)),
         mean_work=max(float(processing.mean()), 1.0),
-        rule_table=np.zeros((RULE_ROWS, lots)),
+        rule_table=np.zeros((RULE_ROWS, max(lots, busy.shape[1]))),
         positions=np.zeros(lots, np.int64),
         ranking=room_to_rank(lots),
     )

@@ -1,11 +1,14 @@
-"""The paper's four decoders, and three that dispatch by arrival."""
+"""The paper's four decoders, and four that dispatch by arrival."""
 
 from collections.abc import Callable
 
-from aad import Array, Problem, Search, component
+from aad import Array, Problem, Real, Search, component
 
 from .data import Data
-from .dispatch import BY_ARRIVAL, BY_FIRST_SUBLOT, BY_LAST_SUBLOT, backward, follows_pins, forward, replay_pinned
+from .dispatch import backward, follows_pins, forward, replay_pinned
+from .queueing import BY_ARRIVAL, BY_FIRST_SUBLOT, BY_LAST_SUBLOT
+from .rich_dispatch import FINISHES_FIRST, IS_FREE_FIRST, WASTES_LEAST
+from .shop import Shop
 from .timing.mirrored import mirror_serves
 
 
@@ -14,11 +17,16 @@ def for_makespan(problem: Problem) -> bool:
     return problem.objectives[0] == "makespan"
 
 
-def _forward_decoder(rule: int, finish_first: bool, summary: str) -> Callable[..., float]:
+def plain_shops(shop: Shop) -> bool:
+    """It needs a shop without skipped stages, unlike machines, changeovers, closed hours or work that has begun."""
+    return not shop.is_rich
+
+
+def _forward_decoder(rule: int, choice: int, summary: str) -> Callable[..., float]:
     def decode(search: Search, instance: Data, solution: Array, order: Array, objectives: Array) -> float:
         if follows_pins(instance, solution, order):
             return replay_pinned(search, instance, solution, objectives)
-        return forward(search, instance, solution, len(order), objectives, rule, finish_first)
+        return forward(search, instance, solution, len(order), objectives, rule, choice, 0.0, 0.0)
 
     decode.__doc__ = summary
     return decode
@@ -29,17 +37,17 @@ for _order, _rule, _sublot in (("SP", BY_FIRST_SUBLOT, "first"), ("LP", BY_LAST_
         _summary = f"Lots by the upstream end of their {_sublot} sublot, each to the machine that {_choice}."
         _summary += "\n\nSource: Zhang, Meng, Sang and Lu (2022)."
         component("decoder", f"{_order}_{_machine}", problem="hfsp_vs", default=(_order, _machine) == ("SP", "FA"))(
-            _forward_decoder(_rule, _machine == "FC", _summary)
+            _forward_decoder(_rule, FINISHES_FIRST if _machine == "FC" else IS_FREE_FIRST, _summary)
         )
 
 component("decoder", "arrival", problem="hfsp_vs")(
     _forward_decoder(
-        BY_ARRIVAL, False, "Lots by when their setup could usefully start, each to the machine free first."
+        BY_ARRIVAL, IS_FREE_FIRST, "Lots by when their setup could usefully start, each to the machine free first."
     )
 )
 
 
-@component("decoder", problem="hfsp_vs", when=for_makespan)
+@component("decoder", problem="hfsp_vs", when=for_makespan, serves=plain_shops)
 def mirrored(search: Search, instance: Data, solution: Array, order: Array, objectives: Array) -> float:
     """Backwards from the last stage, which takes the solution's order."""
     if follows_pins(instance, solution, order):
@@ -57,4 +65,23 @@ def from_bottleneck(search: Search, instance: Data, solution: Array, order: Arra
         return replay_pinned(search, instance, solution, objectives)
     if instance.late_bottleneck and mirror_serves(instance):
         return backward(search, instance, solution, len(order), objectives)
-    return forward(search, instance, solution, len(order), objectives, BY_ARRIVAL, False)
+    return forward(search, instance, solution, len(order), objectives, BY_ARRIVAL, IS_FREE_FIRST, 0.0, 0.0)
+
+
+@component(
+    "decoder",
+    problem="hfsp_vs",
+    replaceable=True,
+    thrift=Real(0, 4, default=1, meaning="the weight of the time for which the lot would hold the machine"),
+    fit=Real(-0.3, 0.6, default=0, meaning="the weight of the time for which the machine would wait for the lot"),
+)
+def thrifty(
+    search: Search, instance: Data, solution: Array, order: Array, objectives: Array, thrift: float, fit: float
+) -> float:
+    """Lots by arrival, each to a machine that ends it soon and spends little on its changeover and its units.
+
+    At a stage whose machines are alike and always open, that is the machine which is free first.
+    """
+    if follows_pins(instance, solution, order):
+        return replay_pinned(search, instance, solution, objectives)
+    return forward(search, instance, solution, len(order), objectives, BY_ARRIVAL, WASTES_LEAST, thrift, fit)

@@ -2,7 +2,7 @@
 
 import importlib.util
 import time
-from concurrent.futures import ThreadPoolExecutor
+import warnings
 from typing import Any
 
 import numpy as np
@@ -12,37 +12,31 @@ from aad.feedback import Progress
 
 from .bounds import lower_bound
 from .data import data_of
-from .layout import encoding_of, make_pin
+from .layout import encoding_of, make_pin, row_of
+from .output.lateness import late_fields
 from .schedule import objectives_of, schedule_of
-from .shop import Shop
-from .splits import write_splits
+from .shop import Shop, shown_objective
+from .splits import read_splits, write_splits
 from .validity import is_well_formed
 
 MAX_OPERATIONS = 300
+MAX_ARCS = 100_000  # Pairs of lots on machines with changeovers.
 STEP_SHARE = 0.3  # Of the time that is left, so that one hard cap cannot take it all.
 LEAST_STEP_SECONDS = 1.0
-SUBSOLVERS = 8  # CP-SAT's portfolio needs about this many, however few cores share them.
 
 
-def _schedule(shop: Shop, objective: str, built: Any, solver: Any) -> tuple[int, int, list[dict[str, Any]]]:
+def _schedule(shop: Shop, objective: str, decisions: Any) -> tuple[int, int, list[dict[str, Any]]]:
     """Keep the solver's sublots, machines and sequences, and start everything as early as those allow.
 
     Return the time, the sublots and the schedule.
     """
-    data, solution = data_of(shop, objective), encoding_of(shop).blank
-    for lot in range(shop.lots):
-        for row in range(data.rows_per_lot):
-            cuts = sorted({solver.value(cut) for cut in built.operations[lot, row].cuts[1:]})
-            data.draft[0, row, : len(cuts) + 1] = len(cuts), *cuts
-        write_splits(data._replace(equal=False), solution, lot, data.draft[0])
-    for stage in range(shop.stages):
-        entries = []
-        for lot in range(shop.lots):
-            operation = built.operations[lot, stage]
-            machine = [solver.value(chosen) for chosen in operation.on_machine].index(1)
-            span = solver.value(operation.starts[0]) - shop.setup[stage, lot], solver.value(operation.ends[-1])
-            entries.append((*span, make_pin(lot, machine)))
-        data.plan[stage] = [pin for *_, pin in sorted(entries)]
+    data, solution, (cuts, plans) = data_of(shop, objective), encoding_of(shop).blank, decisions
+    for (lot, stage), own in cuts.items():
+        draft = read_splits(data, solution, lot)
+        draft[row_of(data, stage), : len(own) + 1] = len(own), *own
+        write_splits(data._replace(equal=False), solution, lot, draft)
+    for stage, plan in enumerate(plans):
+        data.plan[stage] = [*(make_pin(*each) for each in plan), *np.flatnonzero(~shop.visits[stage])]
     if not is_well_formed(shop, solution):
         raise RunError(f"the exact model gave invalid sublots for {shop.name}, which is a fault in aad")
     value, sublots = objectives_of(data, solution)
@@ -56,31 +50,18 @@ class _Walk:
         self.best: Any = np.inf
         self.bound = lower_bound(shop, objective)
         # For each cap on sublots, a proven bound on the time. Below the least cap there is no schedule at all.
-        self.floors: dict[int, float] = {shop.lots * shop.stages - 1: np.inf}
-        self.all_settled, self.interrupted = True, False
+        self.floors: dict[int, float] = {int(shop.visits.sum()) - 1: np.inf}
+        self.all_settled, self.interrupted, self.lacks_memory = True, False, False
 
     def step(self, cap: int, seconds: float) -> None:
-        from ortools.sat.python import cp_model
+        from .exact_step import Question, answer_to
 
-        from .exact_model import ExactModel
-
-        built, solver = ExactModel(self.shop, self.objective, cap), cp_model.CpSolver()
-        if self.found:
-            built.model.add(built.objective < self.best)
-        solver.parameters.max_time_in_seconds, solver.parameters.catch_sigint_signal = seconds, False
-        solver.parameters.num_workers, solver.parameters.random_seed = SUBSOLVERS, self.seed % 2**31
-        with ThreadPoolExecutor(1) as thread:  # This thread stays free to hear Ctrl-C.
-            solving = thread.submit(solver.solve, built.model)
-            try:
-                status = solving.result()
-            except KeyboardInterrupt:
-                solver.stop_search()
-                status, self.interrupted = solving.result(), True
-        self.all_settled &= status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
-        floor = np.inf if status == cp_model.INFEASIBLE else max(self.bound, solver.best_objective_bound)
-        self.floors[cap] = min(self.best, floor)
-        if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-            self.best, sublots, schedule = _schedule(self.shop, self.objective, built, solver)
+        answer = answer_to(Question(self.shop, self.objective, cap, self.best, seconds, self.seed))
+        self.all_settled &= answer.is_settled
+        self.interrupted, self.lacks_memory = answer.interrupted, answer.lacks_memory
+        self.floors[cap] = min(self.best, max(self.bound, answer.floor))
+        if answer.decisions:
+            self.best, sublots, schedule = _schedule(self.shop, self.objective, answer.decisions)
             self.found = [*(each for each in self.found if each[1] < sublots), (self.best, sublots, schedule)]
 
     def floor(self, cap: int) -> float:
@@ -88,18 +69,31 @@ class _Walk:
         return max((floor for wider, floor in self.floors.items() if wider >= cap), default=self.bound)
 
 
-def exact_front(shop: Shop, objective: str, seconds: float, seed: int) -> dict[str, Any]:
-    """A point is proven if no schedule is as good in both objectives and better in one."""
+def _require_covered(shop: Shop) -> None:
     if importlib.util.find_spec("ortools") is None:
         raise InputError("--exact needs OR-Tools, which is an extra: run pip install '.[exact]' in aad's folder")
+    beyond = {"closed hours": shop.closed, "shifts": shop.shifts, "work that has begun": shop.past}
+    if named := " or ".join(name for name, present in beyond.items() if present):
+        raise InputError(f"--exact does not model {named}, which {shop.name} has; solve it without --exact")
     if (operations := shop.lots * shop.stages) > MAX_OPERATIONS:
         raise InputError(f"--exact takes at most {MAX_OPERATIONS} lots x stages, and {shop.name} has {operations}")
-    stride = 1 if shop.sublot_mode == "variable" else shop.stages
-    caps = range(operations, shop.stages * int(shop.most_sublots.sum()) + 1, stride)
+    machines = sum(int(count) for count, table in zip(shop.machines, shop.changeovers) if table is not None)
+    if (arcs := machines * shop.lots**2) > MAX_ARCS:
+        raise InputError(
+            f"--exact takes at most {MAX_ARCS:,} lots x lots x machines with changeovers, and {shop.name} has {arcs:,}"
+        )
+
+
+def exact_front(shop: Shop, objective: str, seconds: float, seed: int) -> dict[str, Any]:
+    """A point is proven if no schedule is as good in both objectives and better in one."""
+    _require_covered(shop)
+    visits = shop.visits.sum(axis=0)
+    stride = 1 if shop.sublot_mode == "variable" else int(np.gcd.reduce(visits))
+    caps = range(int(visits.sum()), int(visits @ shop.most_sublots) + 1, stride)
     walk, searched = _Walk(shop, objective, seed), 0.0
     with Progress().step("solving exactly", seconds, after=1.0) as advance:
         for cap in caps:
-            if walk.best <= walk.bound or searched >= seconds or walk.interrupted:
+            if walk.best <= walk.bound or searched >= seconds or walk.interrupted or walk.lacks_memory:
                 break
             started, left = time.monotonic(), seconds - searched
             try:
@@ -109,11 +103,15 @@ def exact_front(shop: Shop, objective: str, seconds: float, seed: int) -> dict[s
             searched += (took := time.monotonic() - started)
             advance(took)
     if not walk.found:
-        raise RunError(f"the exact model found no schedule for {shop.name} in {searched:.3g} s; give it more --seconds")
+        advice = "it ran out of memory" if walk.lacks_memory else "give it more --seconds"
+        raise RunError(f"the exact model found no schedule for {shop.name} in {searched:.3g} s; {advice}")
+    if walk.lacks_memory:
+        warnings.warn("the exact model was stopped early, as it needed too much memory", stacklevel=1)
     solutions = [
         {
-            "objectives": {objective: shop.in_user_units(value), "sublots": sublots},
+            "objectives": {objective: shown_objective(shop, objective, value), "sublots": sublots},
             "proven": bool(walk.floor(sublots) >= value and walk.floor(sublots - stride) > value),
+            **late_fields(shop, schedule),
             "schedule": schedule,
         }
         for value, sublots, schedule in reversed(walk.found)

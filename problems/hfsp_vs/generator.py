@@ -1,4 +1,4 @@
-"""Random instances of the paper's kind."""
+"""The sets of random instances, and those of the paper's kind."""
 
 import itertools
 from collections.abc import Sequence
@@ -9,10 +9,12 @@ import numpy as np
 from aad import Generator
 
 from .bounds import lower_bound
+from .rich_generator import random_rich_shop
 from .shop import Shop
 
 MAX_SUBLOTS = 30
 LAYOUTS = (1, 2, 3, 4)
+SHIFTS, OPEN, UNIT = 5, 6, 7  # The layouts of rich shops: closed at night, never closed, and of one unit a lot.
 
 
 def _shuffled(*axes: tuple[int, ...]) -> list[tuple[int, ...]]:
@@ -27,11 +29,15 @@ SETS: dict[str, tuple[Sequence[tuple[int, ...]], int]] = {
     "medium": (_shuffled((20, 40, 60), (3, 5, 8), LAYOUTS), 36),
     "large": (_shuffled((20, 40, 60, 80, 100), (3, 5, 8, 10), LAYOUTS), 400),
     "small": (list(itertools.product((3, 5, 8, 10, 12), (2, 3, 4), (4,))), 15),
+    "rich": (_shuffled((12, 25, 40, 60), (3, 4, 6), (SHIFTS,)), 24),
+    "rich_open": (_shuffled((15, 30, 50, 80), (3, 4, 6), (OPEN, UNIT)), 24),
 }
 
 
 def random_shop(rng: Generator, lots: int, stages: int, layout: int, with_due_dates: bool = False) -> Shop:
     """Three machines a stage, except: (1) one at the first; (2) one at the second; (3) two at the second."""
+    if layout not in LAYOUTS:
+        return random_rich_shop(rng, lots, stages, streams=layout != UNIT, closes=layout == SHIFTS)
     machines = np.full(stages, 3)
     if layout != 4:
         machines[min(int(layout > 1), stages - 1)] = 2 if layout == 3 else 1

@@ -19,9 +19,9 @@ from aad import (
 )
 
 from .data import Data
-from .layout import row_number, row_start, set_row_start
-from .splits import honour_equal, most_sublots, split_evenly
-from .timing.forward import terms_of
+from .layout import count_rows, row_number, row_start, set_row_start
+from .splits import conform_lots, honour_equal, most_sublots, split_evenly
+from .timing.state import terms_of
 
 RESTRICTED_SHARE = 0.2  # GRASP lists the lots in the best fifth of the range of increases.
 
@@ -35,6 +35,8 @@ def _append_row(data: Data, solution: Array, lot: int, row: int, draft: Array) -
     for index in range(draft[0, 0]):
         solution[start + index] = draft[0, index + 1]
     set_row_start(data, solution, number + 1, start + draft[0, 0])
+    if data.constrained and number == count_rows(data) - 1:
+        conform_lots(data, solution)
 
 
 @kernel

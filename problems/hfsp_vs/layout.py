@@ -15,6 +15,9 @@ cuts
     totals of the sublots' sizes, so it ends with the lot's units. Rows follow one another without a gap, and the
     room after them is never copied.
 
+A lot that skips a stage has a pin and a row there all the same. That row repeats the one before it, so that the units
+pass through as they come, and its sublots are not counted.
+
 Here are two lots at two stages. Lot 1 goes first, and its 6 units stay together. The 10 units of lot 0 pass the first
 stage as 4 + 6, and the second as 4 + 3 + 3.
 
@@ -77,17 +80,30 @@ def dimensions_of(shop: Shop) -> Dimensions:
 
 def solution_size(shop: Shop) -> int:
     layout = dimensions_of(shop)
-    return cuts_at(layout) + layout.rows_per_lot * int(shop.most_sublots.sum()) + SLACK
+    return cuts_at(layout) + layout.rows_per_lot * int(np.minimum(shop.units, shop.max_sublots).sum()) + SLACK
+
+
+def fixed_cuts(shop: Shop) -> dict[int, list[int]]:
+    """Return the rows that work which has begun prescribes, by their numbers."""
+    layout, fixed = dimensions_of(shop), {}
+    for each in shop.past.operations if shop.past else ():
+        cuts = np.cumsum([units for units, _, _ in each.sublots]).tolist()
+        fixed[row_number(layout, each.lot, row_of(layout, each.stage))] = cuts
+    return fixed
 
 
 def encoding_of(shop: Shop) -> Encoding:
-    """The blank solution has the lots in file order, unsplit, with no plan pinned."""
+    """The blank solution has the lots in file order, unsplit unless they have begun, with no plan pinned."""
     layout, blank = dimensions_of(shop), np.zeros(solution_size(shop), np.int32)
     rows, start = count_rows(layout), cuts_at(layout)
     blank[: shop.lots] = np.arange(shop.lots)
     blank[shop.lots : layout.offsets_at] = NO_PIN
-    blank[layout.offsets_at : start] = start + np.arange(rows + 1)
-    blank[start : start + rows] = np.repeat(shop.units, layout.rows_per_lot)
+    counts, cuts = np.ones(rows, int), np.repeat(shop.units, layout.rows_per_lot)
+    if fixed := fixed_cuts(shop):
+        filled = [fixed.get(number, [units]) for number, units in enumerate(cuts.tolist())]
+        counts, cuts = np.array(list(map(len, filled))), np.concatenate(filled)
+    blank[layout.offsets_at : start] = start + np.append(0, counts.cumsum())
+    blank[start : start + len(cuts)] = cuts
     return Encoding(blank, order_length=shop.lots, length_at=start - 1)
 
 
@@ -167,7 +183,7 @@ def cut_range(layout: Layout, solution: Array, lot: int, stage: int) -> tuple[in
 
 @kernel
 def count_sublots(layout: Layout, solution: Array) -> int:
-    """Return the number of sublots over all lots and stages."""
+    """Return the number of sublots over all lots and stages, skipped or not."""
     cuts = row_start(layout, solution, count_rows(layout)) - row_start(layout, solution, 0)
     return cuts * (layout.stages // layout.rows_per_lot)
 

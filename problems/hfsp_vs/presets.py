@@ -4,8 +4,12 @@ import json
 from importlib.resources import files
 from typing import Any
 
-from .shop import OBJECTIVES
+from .bounds import lower_bound
+from .data import CLOSED_HOURS, stage_features
+from .search.soft_paths import fresh_shops
+from .shop import OBJECTIVES, Shop, calendars_of
 
+LEAST_OPEN = 0.98  # Of the time, for every machine, if an improver is to do well without a thought of closed hours.
 PAPER_MOVES = ("insert", "swap", "change", "insert_change", "swap_change")
 
 PAPER = {
@@ -21,12 +25,35 @@ PAPER = {
 }
 
 
-def tuned(objective: str) -> dict[str, Any]:
-    """Return the configuration that benchmarks/design.py found for an objective."""
-    name = objective if objective in OBJECTIVES else "flow_time"  # A subclass may have an objective of its own.
+def stored(name: str) -> dict[str, Any]:
     text = files(__package__).joinpath(f"{name}.json").read_text(encoding="utf-8")
     configuration: dict[str, Any] = json.loads(text)
     return configuration
+
+
+def tuned(objective: str) -> dict[str, Any]:
+    """Return the configuration that benchmarks/design.py found for an objective."""
+    return stored(objective if objective in OBJECTIVES else "flow_time")  # A subclass may have its own objective.
+
+
+def _is_nearly_always_open(shop: Shop) -> bool:
+    end = lower_bound(shop, "makespan")
+    return all(each.worked(end) >= LEAST_OPEN * end for each in set().union(*calendars_of(shop, end)))
+
+
+def for_rich_shop(shop: Shop, objective: str) -> dict[str, Any]:
+    """Return the configuration that benchmarks/rich_design.py found for shops of this kind."""
+    if objective != "makespan":
+        return stored("rich_sums")
+    if not (fresh_shops(shop) and _is_nearly_always_open(shop)):
+        return stored("rich_closed")
+    unlike_stages = sum(bits & ~CLOSED_HOURS != 0 for bits in stage_features(shop))
+    if 2 * unlike_stages > shop.stages:
+        return stored("rich_open")
+    # Most stages are like the paper's, so its design stays, with the components that serve the other stages too.
+    plain = {name.replace("soft_paths", "soft_splices"): value for name, value in tuned(objective).items()}
+    del plain["soft_splices.partners"]
+    return plain | {"decoder": "thrifty", "improver": "soft_splices", "soft_splices.thrift": 0, "annealing.polish": 0.5}
 
 
 def paper_space(framework: str) -> dict[str, Any]:

@@ -14,12 +14,16 @@ from .bounds import lower_bound, stage_bounds
 from .data import Data, data_of
 from .generator import SETS, random_shop
 from .layout import encoding_of
+from .output.lateness import late_fields, notes_on
+from .rich_generator import shop_like
 from .schedule import objectives_of, schedule_of
-from .shop import OBJECTIVES, SETUP_MODES, SUBLOT_MODES, Shop
+from .shop import OBJECTIVES, SETUP_MODES, SUBLOT_MODES, Shop, shown_objective
 from .validity import is_well_formed
 
 AS_IN_FILE = "instance"
 MAX_OPERATIONS_IN_RESULT = 400_000
+LEAST_GAIN = 0.0001  # The share of the time that each further sublot of the usual pick must save.
+LEAST_RELATIVE_GAIN = 0.05  # And twice the sublots must save this share.
 
 
 class HybridFlowShop(Problem):
@@ -83,6 +87,14 @@ class HybridFlowShop(Problem):
     def template(self) -> Shop:
         return self.read(Path(__file__).with_name("template.json"))
 
+    def write_full_template(self, path: Path) -> None:
+        from .formats.full_template import write_full_template
+
+        write_full_template(path)
+
+    def generate_like(self, instance: Shop, rng: Generator) -> Shop:
+        return shop_like(instance, rng)
+
     def component_template(self, slot: str) -> str | None:
         path = Path(__file__).with_name("templates") / f"{slot}.template"
         return path.read_text(encoding="utf-8") if path.exists() else None
@@ -97,13 +109,12 @@ class HybridFlowShop(Problem):
         return encoding_of(instance)
 
     def bounds(self, instance: Shop) -> Bounds:
-        makespan, operations = max(1, lower_bound(instance, "makespan")), self.size(instance)
-        summed = self.objectives[0] != "makespan"
-        return Bounds(
-            ideal=(lower_bound(instance, self.objectives[0]), operations),
-            scale=(0.1 * makespan * (instance.lots if summed else 1), operations),
-            step=(max(float(instance.work.mean()), 1.0) * (instance.lots**0.5 if summed else 1), 1),
-        )
+        makespan, visits = max(1, lower_bound(instance, "makespan")), instance.visits
+        operations, step, scale = int(visits.sum()), max(float(instance.work[visits].mean()), 1.0), 0.1 * makespan
+        if self.objectives[0] != "makespan":
+            weight = 1 if instance.weight is None else max(float(instance.weight.mean()), 1.0)
+            step, scale = step * instance.lots**0.5 * weight, scale * instance.lots * weight
+        return Bounds((lower_bound(instance, self.objectives[0]), operations), (scale, operations), (step, 1))
 
     def size(self, instance: Shop) -> int:
         return instance.lots * instance.stages
@@ -120,6 +131,9 @@ class HybridFlowShop(Problem):
     def configurations(self) -> dict[str, Mapping[str, Any]]:
         return {"default": presets.tuned(self.objectives[0]), "paper": presets.PAPER}
 
+    def default_for(self, instance: Shop) -> Mapping[str, Any] | None:
+        return presets.for_rich_shop(instance, self.objectives[0]) if instance.is_rich else None
+
     def spaces(self) -> dict[str, Mapping[str, Any]]:
         rivals = {f"paper_{name}": presets.paper_space(name) for name in ("moead", "nsga2", "mocgwo", "phmoead")}
         return {"paper": presets.paper_space("mdabc"), **rivals}
@@ -132,10 +146,45 @@ class HybridFlowShop(Problem):
         return objectives_of(data, solution) if has_our_objectives else None
 
     def shown(self, instance: Shop, objectives: Sequence[float]) -> list[float]:
-        return [instance.in_user_units(objectives[0]), int(objectives[1])]
+        return [shown_objective(instance, self.objectives[0], objectives[0]), int(objectives[1])]
 
     def explain(self, instance: Shop, data: Data, solution: Array) -> dict[str, Any]:
-        return {"schedule": schedule_of(instance, data, solution)}
+        schedule = schedule_of(instance, data, solution)
+        return {**late_fields(instance, schedule), "schedule": schedule}
+
+    def choose_point(self, instance: Shop, front: Array, knee: int) -> int:
+        """Go from the knee towards fewer sublots, for as long as those that are given up buy too little."""
+        if front.shape[1] != 2:  # A subclass may have other objectives.
+            return knee
+        times, sublots = front[knee:].T
+        price = times[0] * max(LEAST_GAIN, LEAST_RELATIVE_GAIN / sublots[-1])
+        return knee + int((times + price * sublots).argmin())
+
+    def read_limit(self, instance: Shop, objective: str, text: str) -> float:
+        from .replanning import time_in
+
+        if objective != "makespan":
+            return super().read_limit(instance, objective, text)
+        time, ticks = time_in(instance, text, "the makespan", ends_day=True)
+        return time / ticks
+
+    def notes_on(self, instance: Shop, solution: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
+        return notes_on(instance, solution) if "schedule" in solution else ({}, [])
+
+    def result_record(self, instance: Shop) -> dict[str, Any]:
+        from .saved import record_of
+
+        return record_of(instance)
+
+    def restore_instance(self, result: Mapping[str, Any], instance: Shop | None) -> Shop:
+        from .saved import shop_of
+
+        return shop_of(result, instance, result["solutions"])
+
+    def replan(self, instance: Shop, result: Mapping[str, Any], now: str) -> tuple[Shop, list[Array]]:
+        from .replanning import replanned
+
+        return replanned(self.with_options(instance), result, str(now))
 
     def max_explained(self, instance: Shop) -> int:
         return max(4, MAX_OPERATIONS_IN_RESULT // self.size(instance))

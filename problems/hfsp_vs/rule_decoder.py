@@ -6,20 +6,15 @@ from aad import Array, Search, component, kernel, large_kernel, raw
 from aad.compiled import apply_rule, rule_needs
 
 from .data import Data
-from .dispatch import (
-    cannot_go_on,
-    cannot_start,
-    dispatch_lot,
-    first_free,
-    follows_pins,
-    hide_absent_machines,
-    replay_pinned,
-    write_objectives,
-)
-from .layout import lot_of
+from .dispatch import dispatch_lot, follows_pins, replay_pinned
+from .layout import lot_of, make_pin
 from .problem import HybridFlowShop
+from .queueing import first_free, hide_absent_machines
 from .ranking import RANKED, rank
-from .timing.forward import arrivals, earliest_setup, open_stage, terms_of, try_operation
+from .tally import cannot_go_on, cannot_start, write_objectives
+from .timing.forward import arrivals, earliest_setup, needs_machine, open_stage, try_operation, work_from
+from .timing.plain import is_plain, run_plainly
+from .timing.state import pace_on, setup_after, terms_of
 
 PRIORITY, MACHINE_CHOICE = range(2)  # As in the problem's `rule_slots`, which also give the order of the table's rows.
 ARRIVAL, LAST_ARRIVAL, WORK, REMAINING_WORK, SETUP, DUE, POSITION, LOT, STAGE, URGENCY = range(10)
@@ -55,21 +50,25 @@ def _order_lots(search: Search, data: Data, solution: Array, placed: int, stage:
 
 @large_kernel
 def _choose_machine(search: Search, data: Data, solution: Array, lot: int, stage: int) -> int:
-    table, machines, setup = data.rule_table, data.machines[stage], terms_of(data, lot, stage).setup
+    table, machines, terms = data.rule_table, data.machines[stage], terms_of(data, lot, stage)
+    needs_start = rule_needs(search, MACHINE_CHOICE, START)
+    arrival = earliest_setup(data, solution, lot, stage) + terms.setup - terms.hold if needs_start else 0
     for machine in range(machines):
-        table[FREE, machine], table[ITS_SETUP, machine] = data.free[machine], setup
+        free, setup = data.free[machine], setup_after(data, data.family_on[machine], lot, stage)
+        table[FREE, machine], table[ITS_SETUP, machine] = free, setup
         table[MACHINE, machine], table[ITS_LOT, machine], table[ITS_STAGE, machine] = machine, lot, stage
-    if rule_needs(search, MACHINE_CHOICE, START):
-        earliest = earliest_setup(data, solution, lot, stage)
-        for machine in range(machines):
-            table[START, machine] = max(data.free[machine], earliest) + setup
+        if needs_start:
+            ready = work_from(data, data.span[machine], max(free, arrival * data.attached), setup)[0]
+            table[START, machine] = max(ready, arrival)
     for machine in range(machines if rule_needs(search, MACHINE_CHOICE, FINISH) else 0):
         table[FINISH, machine] = try_operation(data, solution, lot, stage, machine).end
     apply_rule(search, MACHINE_CHOICE, table, machines)
-    chosen, least = first_free(raw(data.free), machines), np.inf
+    chosen, least = -1, np.inf
     for machine in range(machines):
-        value = table[FITNESS, machine]
-        if value < least or (value == least and data.free[machine] < data.free[chosen]):
+        value = table[FITNESS, machine] if table[FITNESS, machine] < np.inf else np.inf
+        if pace_on(data, lot, stage, machine) < 0:
+            continue
+        if chosen < 0 or value < least or (value == least and data.free[machine] < data.free[chosen]):
             chosen, least = machine, value
     return chosen
 
@@ -89,7 +88,7 @@ def rules(search: Search, instance: Data, solution: Array, order: Array, objecti
         return np.inf
     for position in range(len(order)):
         instance.plan[0, position], instance.positions[order[position]] = order[position], position
-    can_differ = False  # A rule that is told nothing of a machine leaves them all tied.
+    can_differ = not is_plain(instance)  # A rule that is told nothing of a machine leaves them all tied.
     for row in (FREE, START, FINISH, ITS_SETUP, MACHINE):
         can_differ |= rule_needs(search, MACHINE_CHOICE, row)
     for stage in range(instance.stages):
@@ -100,10 +99,13 @@ def rules(search: Search, instance: Data, solution: Array, order: Array, objecti
         for position in range(len(order)):
             lot = lot_of(raw(instance.plan[stage])[position])
             if can_differ:
-                machine = _choose_machine(search, instance, solution, lot, stage)
+                takes_one = needs_machine(instance, lot, stage)
+                machine = _choose_machine(search, instance, solution, lot, stage) if takes_one else 0
+                dispatch_lot(instance, solution, stage, position, lot, machine)
             else:
                 machine = first_free(raw(instance.free), instance.machines[stage])
-            dispatch_lot(instance, solution, stage, position, lot, machine)
+                instance.plan[stage, position] = make_pin(lot, machine)
+                run_plainly(instance, solution, lot, stage, machine)
         if cannot_go_on(search, instance, stage, objectives):
             return np.inf
     return write_objectives(instance, solution, len(order), objectives)

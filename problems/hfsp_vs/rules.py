@@ -53,14 +53,15 @@ def slack(arrival: float, work: float, remaining_work: float, due: float) -> flo
     lookahead=Real(0.2, 20, default=2, log=True, meaning="the slack that cuts urgency to 1/e, in mean operations"),
 )
 def apparent_tardiness_cost(
-    instance: Data, arrival: float, work: float, remaining_work: float, due: float, lookahead: float
+    instance: Data, arrival: float, work: float, remaining_work: float, due: float, lot: int, lookahead: float
 ) -> float:
     """The highest apparent tardiness cost first: SPT among lots without slack, and the least slack among the others.
 
     Source: after Vepsalainen and Morton (1987).
     """
     spare = max(due - arrival - work - remaining_work, 0.0)
-    return math.log(max(work, 1e-9)) + spare / (lookahead * instance.mean_work)  # Minus the logarithm of the cost.
+    slowness = max(work, 1e-9) / max(instance.weight[lot], 1e-9)
+    return math.log(slowness) + spare / (lookahead * instance.mean_work)  # Minus the logarithm of the cost.
 
 
 @component(

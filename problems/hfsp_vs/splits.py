@@ -6,16 +6,18 @@ There is a row for each stage, or a single row if sublots are consistent or equa
 The public functions here were released with the name `shop` for what is called `data` everywhere else.
 """
 
-from aad import Array, Generator, below, copy_entries, kernel, raw
+from aad import Array, Generator, below, copy_entries, kernel, large_kernel, raw
 
 from .data import Data
 from .layout import count_rows, is_split, row_number, row_start, set_row_start
+from .rich_data import SKIPS
 
 
 @kernel
 def most_sublots(shop: Data, lot: int) -> int:
     """Return how many sublots a lot may have at one stage."""
-    return int(min(shop.max_sublots, shop.units[lot]))
+    units, container = shop.units[lot], shop.container[lot]
+    return int(min(shop.max_sublots, units if container == 1 else (units + container - 1) // container))
 
 
 @kernel
@@ -57,9 +59,50 @@ def honour_equal(data: Data, lot: int, draft: Array) -> None:
 
 
 @kernel
+def _fill_containers(data: Data, lot: int, draft: Array, row: int) -> None:
+    units, size, count, kept = data.units[lot], data.container[lot], min(draft[row, 0], most_sublots(data, lot)), 0
+    if data.equal:
+        split_evenly(draft, row, (units + size - 1) // size, count)
+    for column in range(1, count):
+        cut = size * (draft[row, column] if data.equal else (draft[row, column] + size // 2) // size)
+        if (draft[row, kept] if kept else 0) < cut < units:
+            kept += 1
+            draft[row, kept] = cut
+    draft[row, 0], draft[row, kept + 1] = kept + 1, units
+
+
+@large_kernel
+def _constrain(data: Data, lot: int, draft: Array) -> None:
+    for row in range(data.rows_per_lot):
+        at, skips = data.fixed_row[lot, row], data.rows_per_lot > 1 and data.role[row, lot] == SKIPS
+        if at >= 0:
+            for column in range(data.kept[at] + 1):
+                draft[row, column] = data.kept[at + column]
+        elif skips and row == 0:
+            draft[row, 0], draft[row, 1] = 1, data.units[lot]
+        elif skips:
+            for column in range(draft[row - 1, 0] + 1):
+                draft[row, column] = draft[row - 1, column]
+        elif data.equal or data.container[lot] > 1:
+            _fill_containers(data, lot, draft, row)
+
+
+@kernel
+def conform(data: Data, lot: int, draft: Array) -> None:
+    """Make a draft keep the shop's rules: equal sublots, whole containers, skipped stages and work that has begun."""
+    if data.constrained:
+        _constrain(data, lot, draft)
+    else:
+        honour_equal(data, lot, draft)
+
+
+@kernel
 def write_splits(shop: Data, solution: Array, lot: int, draft: Array) -> bool:
-    """Store a draft, and tell whether that changed anything. If sublots must be equal, only its count matters."""
-    honour_equal(shop, lot, draft)
+    """Store a draft, and tell whether that changed anything.
+
+    If sublots must be equal, only its count matters. Cuts are rounded to whole containers.
+    """
+    conform(shop, lot, draft)
     entries, number, rows = raw(solution), row_number(shop, lot, 0), shop.rows_per_lot
     position, old_end = row_start(shop, solution, number), row_start(shop, solution, number + rows)
     growth = position - old_end
@@ -79,6 +122,13 @@ def write_splits(shop: Data, solution: Array, lot: int, draft: Array) -> bool:
             entries[position + index] = draft[row, index + 1]
         position += draft[row, 0]
     return bool(changed)
+
+
+@large_kernel
+def conform_lots(data: Data, solution: Array) -> None:
+    """For components that write rows themselves, without `write_splits`."""
+    for lot in range(data.lots):
+        write_splits(data, solution, lot, read_splits(data, solution, lot, 1))
 
 
 @kernel

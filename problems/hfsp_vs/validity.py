@@ -7,7 +7,18 @@ import numpy as np
 
 from aad import Array, compile_for, kernel
 
-from .layout import NO_PIN, Dimensions, count_rows, cuts_at, dimensions_of, lot_of, machine_of, pin_at, row_start
+from .layout import (
+    NO_PIN,
+    Dimensions,
+    count_rows,
+    cuts_at,
+    dimensions_of,
+    fixed_cuts,
+    lot_of,
+    machine_of,
+    pin_at,
+    row_start,
+)
 from .shop import Shop
 
 
@@ -36,28 +47,33 @@ def is_plan(pins: Array, machines: int) -> bool:
 
 
 @kernel
-def _are_cuts(cuts: Array, units: int, equal: bool) -> bool:
+def _are_cuts(cuts: Array, units: int, container: int, equal: bool) -> bool:
     least, most, done = units, 0, 0
     for cut in cuts:
-        least, most, done = min(least, cut - done), max(most, cut - done), cut
+        if done % container:
+            return False
+        size = (cut - done + container - 1) // container
+        least, most, done = min(least, size), max(most, size), cut
     return done == units and least >= 1 and not (equal and most - least > 1)
 
 
-def _is_well_formed(solution: Array, layout: Dimensions, units: Array, machines: Array, most: int, equal: bool) -> bool:
+def _is_well_formed(solution: Array, layout: Dimensions, lots: Array, machines: Array, most: int, equal: bool) -> bool:
+    """`lots` has the units in its first row, and the containers in its second."""
     if len(solution) < cuts_at(layout) or row_start(layout, solution, 0) != cuts_at(layout):
         return False
     for number in range(count_rows(layout)):
         first, stop = row_start(layout, solution, number), row_start(layout, solution, number + 1)
         if not first < stop <= min(first + most, len(solution)):
             return False
-        if not _are_cuts(solution[first:stop], units[number // layout.rows_per_lot], equal):
+        lot = number // layout.rows_per_lot
+        if not _are_cuts(solution[first:stop], lots[0, lot], lots[1, lot], equal):
             return False
     pins, has_pins, are_plans = np.empty(layout.lots, np.int32), False, True
     for stage in range(layout.stages):
         for position in range(layout.lots):
             pins[position] = pin_at(layout, solution, stage, position)
             has_pins |= pins[position] != NO_PIN
-        are_plans &= is_plan(pins, min(machines[stage], layout.lots))
+        are_plans &= is_plan(pins, machines[stage])
     return are_plans or not has_pins
 
 
@@ -66,5 +82,12 @@ _compiled_is_well_formed = compiled_once(_is_well_formed)
 
 def is_well_formed(shop: Shop, solution: Array) -> bool:
     entries, equal = np.require(solution, np.int32, ["C", "W"]), shop.sublot_mode == "equal"
-    units, machines = np.array(shop.units, np.int64), np.array(shop.machines, np.int64)
-    return bool(_compiled_is_well_formed(entries, dimensions_of(shop), units, machines, int(shop.max_sublots), equal))
+    lots = np.array([shop.units, np.ones(shop.lots) if shop.container is None else shop.container], np.int64)
+    machines, layout = (
+        np.array(shop.machines, np.int64).clip(max=1 << 16 if shop.is_rich else shop.lots),
+        dimensions_of(shop),
+    )
+    return bool(_compiled_is_well_formed(entries, layout, lots, machines, int(shop.max_sublots), equal)) and all(
+        entries[row_start(layout, entries, number) : row_start(layout, entries, number + 1)].tolist() == cuts
+        for number, cuts in fixed_cuts(shop).items()
+    )

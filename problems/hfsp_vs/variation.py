@@ -6,18 +6,18 @@ from aad.operators import insert, swap
 
 from .data import Data
 from .layout import SLACK, count_rows, row_start, set_row_start
-from .splits import most_sublots, random_split_lot, read_splits, remove_cut, write_splits
+from .splits import conform_lots, most_sublots, random_split_lot, read_splits, remove_cut, write_splits
 
 MOST_MOVED = 5
 
 
 @kernel
-def _transfer(draft: Array, row: int, rng: Generator) -> None:
+def _transfer(draft: Array, row: int, container: int, rng: Generator) -> None:
     count = draft[row, 0]
     giver = 1 + below(rng, count)
     taker = 1 + another(rng, count, giver - 1)
     size = draft[row, giver] - (draft[row, giver - 1] if giver > 1 else 0)
-    amount = min(size, below(rng, MOST_MOVED + 1))
+    amount = min(size, container * below(rng, MOST_MOVED + 1))
     for column in range(min(giver, taker), max(giver, taker)):
         draft[row, column] += amount if taker < giver else -amount
     if amount == size:
@@ -27,7 +27,7 @@ def _transfer(draft: Array, row: int, rng: Generator) -> None:
 @component("move", problem="hfsp_vs", default=True)
 @kernel
 def change(instance: Data, solution: Array, rng: Generator) -> None:
-    """In a split lot, move 0 to 5 units between two random sublots at every stage.
+    """In a split lot, move 0 to 5 units, or containers, between two random sublots at every stage.
 
     Equal sublots leave no such freedom, so there a lot gains or loses one sublot.
 
@@ -42,7 +42,7 @@ def change(instance: Data, solution: Array, rng: Generator) -> None:
     else:
         for row in range(instance.rows_per_lot):
             if draft[row, 0] > 1:
-                _transfer(draft, row, rng)
+                _transfer(draft, row, instance.container[lot], rng)
     write_splits(instance, solution, lot, draft)
 
 
@@ -93,3 +93,5 @@ def rows(
             copy_entries(parent, start, child, position, count)
         position += count
         set_row_start(instance, child, number + 1, position)
+    if len(instance.skipped):
+        conform_lots(instance, child)

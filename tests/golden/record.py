@@ -38,7 +38,8 @@ def problem_and_instance(name):
 def outcome(case):
     config, name = case.split(": ")
     result = aad.solve(*problem_and_instance(name), config, evaluations=EVALUATIONS[config], seed=3)
-    solutions = json.dumps(result.to_dict()["solutions"]).encode()
+    found = result.to_dict()["solutions"]
+    solutions = json.dumps([{key: each[key] for key in each if key != "late"} for each in found]).encode()
     return {"front": result.front.astype(int).tolist(), "solutions": hashlib.sha256(solutions).hexdigest()[:12]}
 
 

@@ -1,20 +1,27 @@
 import importlib.util
+import threading
 
 import numpy as np
 import pytest
+from brute_force import brute_force_front
 from hypothesis import given, settings, strategies as st
-from shop_rules import brute_force_front, check_solution, shop_from, shops
+from shop_rules import FEATURES, check_solution, rich_shops, shop_from, shops
 
 import aad
 from aad.analysis.indicators import coverage
+from aad.problems.hfsp_vs import exact_step
 
 TINY = st.one_of(
     shops(lots=2, stages=3, units=4, machines=2, sublots=3), shops(lots=3, stages=2, units=3, machines=2, sublots=2)
 )
+WITHOUT_HOURS = tuple(each for each in FEATURES if each != "closed")
+TINY_RICH = rich_shops(WITHOUT_HOURS, lots=3, stages=2, units=3, machines=2, sublots=2) | rich_shops(
+    WITHOUT_HOURS, lots=2, stages=3, units=4, machines=2, sublots=3
+)
 
 
-@settings(max_examples=50)
-@given(TINY, st.sampled_from(["makespan", "makespan", "flow_time", "tardiness"]))
+@settings(max_examples=70)
+@given(TINY | TINY_RICH, st.sampled_from(["makespan", "makespan", "flow_time", "tardiness"]))
 def test_the_exact_front_equals_brute_force_and_no_heuristic_beats_it(document, objective):
     problem, shop = aad.load_problem("hfsp_vs", options={"objective": objective}), shop_from(document)
     result = problem.solve_exactly(shop, 120, 0)
@@ -32,6 +39,31 @@ def test_points_found_in_too_little_time_are_not_called_proven(hfsp):
     shop = type(shop)(**{**vars(shop), "machines": np.full(shop.stages, 3), "busy_until": ((0, 0, 0),) * shop.stages})
     result = hfsp.solve_exactly(shop, 6, 0)
     assert not result["complete"] and not result["solutions"][0]["proven"]
+
+
+def test_closed_hours_are_refused_by_name(hfsp):
+    document = {"machines": [1], "max_sublots": 1, "closed": [[[[1, 2]]]], "lots": [{"units": 1, "unit_time": [3]}]}
+    with pytest.raises(aad.InputError, match="does not model closed hours"):
+        hfsp.solve_exactly(shop_from(document), 1, 0)
+
+
+def test_a_solver_that_overruns_or_swells_is_stopped_and_keeps_what_it_found(hfsp, monkeypatch):
+    solve = exact_step.cp_model.CpSolver.solve
+
+    def swelling(*arguments):
+        solve(*arguments)
+        ballast = np.ones(50_000_000)
+        threading.Event().wait()
+        return ballast
+
+    monkeypatch.setattr(exact_step.cp_model.CpSolver, "solve", swelling)
+    shop = shop_from({"machines": [1, 1], "max_sublots": 2, "lots": [{"units": 2, "unit_time": [3, 3]}]})
+    overrun = hfsp.solve_exactly(shop, 0.5, 0)
+    monkeypatch.setattr(exact_step, "MOST_BYTES", 300_000_000)
+    with pytest.warns(UserWarning, match="too much memory"):
+        swollen = hfsp.solve_exactly(shop, 1000, 0)
+    for result in (overrun, swollen):
+        assert not result["complete"] and result["solutions"][0]["objectives"] == {"makespan": 12, "sublots": 2}
 
 
 def test_a_missing_extra_is_named(hfsp, monkeypatch):

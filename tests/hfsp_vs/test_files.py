@@ -9,12 +9,13 @@ import numpy as np
 import openpyxl
 import pytest
 from hypothesis import given, strategies as st
-from shop_rules import check_solution, shop_from, shops
+from shop_rules import check_solution, rich_shops, shop_from, shops
 from support import write
 
 import aad
 from aad.files.text import assumed_encoding
-from aad.problems.hfsp_vs.formats.json_format import to_json
+from aad.problems.hfsp_vs.formats.full_template import SOURCE
+from aad.problems.hfsp_vs.formats.json_writing import to_json
 
 DOCUMENT = {
     "name": "shop",
@@ -64,7 +65,7 @@ def read(hfsp, tmp_path, content, suffix=".csv"):
         "".join(f",{line}\n" for line in SHEET.splitlines()),
         "Plan for week 3, as agreed\n\n" + SHEET,
         SHEET + "\nChecked on Monday\n",
-        SHEET.replace("lot,units,Cut unit time", "LOT,Units,CUT_UNIT_TIME (min)").replace("max sub", "Max Sub"),
+        SHEET.replace("lot,units,Cut unit time", "LOT,Units (pcs),CUT_UNIT_TIME").replace("max sub", "Max Sub"),
         SHEET.replace("1200", '"1,200"'),
         SHEET.replace("1200", "1.2E+03"),
         SHEET.replace("30", "３０.0"),
@@ -75,7 +76,7 @@ def read(hfsp, tmp_path, content, suffix=".csv"):
         SHEET.replace(",", ";"),
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*taken for a remark")
+@pytest.mark.filterwarnings("ignore:.*(taken for a remark|is not used)")
 def test_a_sheet_saved_another_way_gives_the_same_shop(hfsp, tmp_path, content):
     assert read(hfsp, tmp_path, content) == CLEAN
 
@@ -137,6 +138,7 @@ def workbook(path, *sheets):
     return path
 
 
+@pytest.mark.filterwarnings("ignore:.*the sheet 'Sheet' is not used")
 def test_a_workbook_may_spread_its_tables_over_sheets(hfsp, tmp_path):
     assert to_json(hfsp.read(workbook(tmp_path / "shop.xlsx", *reversed(SHEET.split("\n\n"))))) == CLEAN
 
@@ -159,7 +161,6 @@ def test_the_template_reads_back_whole(hfsp, tmp_path, suffix):
         ("B,30,1,", "B,30,-1,", r"row 9, column C \(Cut unit time\): a time cannot be negative"),
         ("B,30,1,", "B,30,,", r"row 9, column C.*missing"),
         ("B,30,1,", "B,30,soon,", r"row 9, column C.*'soon' is not a number"),
-        (",3,7", ",3", r"row 9, column G.*missing"),
         (",3,7", ",3,7,8", r"row 9, column H.*no heading"),
         ("B,30", "A,30", r"row 9.*duplicate.*row 8"),
         ("B,30", "B,2.5", r"row 9, column B.*whole number"),
@@ -168,7 +169,7 @@ def test_the_template_reads_back_whole(hfsp, tmp_path, suffix):
         ("max sublots", "max sublot", r"row 1.*did you mean 'max sublots'"),
         ("max sublots,4", "max sublots,4\nsetups,attached", r"row 2.*unknown setting"),
         ("max sublots,4", "", "'max sublots' is missing"),
-        ("2.5,10", "2.1234567,10", "more than 6 decimals"),
+        ("2.5,10", "0.0000001,10", "too short"),
         ("2.5,10", "999999999999,10", "overflow"),
         (SHEET, "", "empty"),
         (SHEET, re.sub(r"0\.\d+", "1", SHEET).replace(",", ";").replace("2.5", "2.500"), "fraction or thousands"),
@@ -208,7 +209,10 @@ def test_a_workbook_that_unpacks_past_the_limit_is_refused(hfsp, tmp_path):
         hfsp.read(tmp_path / "shop.xlsx")
 
 
-@given(st.sampled_from([SHEET, GERMAN, json.dumps(DOCUMENT), "2 3\n1 2 1\n4 5\n6 7\n8 9\n"]), st.data())
+@given(
+    st.sampled_from([SHEET, GERMAN, json.dumps(DOCUMENT), SOURCE.read_text(), "2 3\n1 2 1\n4 5\n6 7\n8 9\n"]), st.data()
+)
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_damaged_files_are_read_or_refused_but_never_crash(hfsp, tmp_path, text, data):
     for _ in range(3):
         at = data.draw(st.integers(0, len(text)))
@@ -239,6 +243,13 @@ def test_decimal_times_are_exact_in_the_users_units(hfsp, document):
         check_solution(tenths, solution)
 
 
+def test_the_front_in_python_has_the_units_of_the_file(hfsp):
+    result = aad.solve(
+        hfsp, shop_from({"machines": [1], "max_sublots": 1, "lots": [{"units": 3, "unit_time": [0.25]}]}), evaluations=5
+    )
+    assert result.front.tolist() == result.history[-1].front.tolist() == [[0.75, 1]]
+
+
 def test_a_lot_of_a_million_units_is_split(hfsp):
     document = {"machines": [1, 1], "max_sublots": 30, "lots": [{"units": 10**6, "unit_time": [3, 3]}]}
     front = aad.solve(hfsp, shop_from(document), evaluations=200_000).front
@@ -246,9 +257,13 @@ def test_a_lot_of_a_million_units_is_split(hfsp):
 
 
 @pytest.mark.parametrize("suffix", [".json", ".csv"])
-@given(shops())
+@pytest.mark.filterwarnings("ignore:.*(changeover|time of 0)")
+@given(shops() | rich_shops())
 def test_every_field_of_any_shop_survives_writing_and_reading(hfsp, tmp_path, suffix, document):
     del document["lots"][0]["due"]
     hfsp.write(shop := shop_from(document), path := tmp_path / f"shop{suffix}")
-    np.testing.assert_equal(vars(hfsp.read(path)), vars(shop))
+    read = hfsp.read(path)
+    assert json.loads(to_json(read)) == json.loads(to_json(shop))
+    if not shop.is_rich:
+        np.testing.assert_equal(vars(read), vars(shop))
     assert shop.due is None or shop.due[0] == shop.horizon

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
-from shop_rules import check_solution, shop_from, shops
+from shop_rules import check_solution, rich_shops, shop_from, shops
 from shop_runs import sizes_of, started
 
 import aad
@@ -21,7 +21,7 @@ CHOICES = [
 
 @pytest.mark.parametrize("choices", CHOICES, ids=lambda choices: str(next(item for item in choices.items() if item[1])))
 @settings(max_examples=12)
-@given(shops(), st.integers(0, 1000))
+@given(shops() | rich_shops(), st.integers(0, 1000))
 def test_an_algorithm_with_this_operator_returns_feasible_schedules(choices, document, seed):
     result = aad.solve(
         CATALOG.problem, shop_from(document), {"mdabc.subproblems": 30, **choices}, evaluations=400, seed=seed
@@ -42,6 +42,16 @@ def test_each_component_keeps_its_contract_with_bounds_checked(component):
         {"machines": [2, 7, 1], "max_sublots": 12, "lots": lots},
         {"machines": [2, 4, 2], "max_sublots": 3, "lots": lots, "sublot_mode": "equal", "setup_mode": "attached"},
         {"machines": [1], "max_sublots": 2, "lots": [{"units": 3, "unit_time": [1]}]},
+        {
+            "machines": [2, 7, 2],
+            "max_sublots": 5,
+            "lots": [
+                lot | {"unit_time": [[2, None], None, [3, 1]][at:] + [1] * at, "family": "AB"[at % 2], "container": 4}
+                for lot, at in zip(lots, (0, 0, 3, 0, 3, 0))
+            ],
+            "changeovers": [{"A": {"B": 3}}, None, {"B": {"A": 5}}],
+            "closed": [[[[5, 9]], []], [[]] * 7, [[[0, 20], [40, 45]], []]],
+        },
     ]
     aad.check_component("hfsp_vs", component, [shop_from(document) for document in documents])
 

@@ -6,32 +6,39 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, strategies as st
-from shop_rules import run_lot, shop_from, shops
+from hypothesis import assume, given, settings, strategies as st
+from shop_rules import FEATURES, open_time, rich_shops, run_lot, shop_from, shops, unit_time, units_ready
 from shop_runs import explained, sizes_of, started
 
 import aad
 from aad.problems.hfsp_vs import HybridFlowShop, layout, read_splits
 from aad.problems.hfsp_vs.bounds import lower_bound
-from aad.problems.hfsp_vs.data import BUSY_MACHINES, RELEASES, usable_machines
+from aad.problems.hfsp_vs.data import BUSY_MACHINES, RELEASES, SKIPPED_STAGES, usable_machines
 from aad.problems.hfsp_vs.generator import random_shop
 from aad.problems.hfsp_vs.output.timeline import bars_of
 from aad.problems.hfsp_vs.schedule import objectives_of, schedule_of
+from aad.problems.hfsp_vs.search import sequences, splicing
 from aad.problems.hfsp_vs.timing import forward, mirrored
 from aad.problems.hfsp_vs.timing.soft import (
     END,
     FREE,
     NEVER,
+    adopt_plan,
     fill_arrivals,
     fill_tails,
     join_machine,
     soft_timing_serves,
     through_lot,
 )
+from aad.problems.hfsp_vs.timing.state import pace_on
 
 SEEDS = st.integers(0, 1000)
 SPLITS = st.sampled_from(["RI_RI", "UI_RI", "unsplit_RI"])
 SHARP = 1000.0  # A rate at which soft times are within a twentieth of a tick of the true ones.
+
+
+def able(data, lot, stage):
+    return [machine for machine in range(data.machines[stage]) if pace_on(data, lot, stage, machine) >= 0]
 
 
 def any_plan(document, initializer, seed):
@@ -43,7 +50,7 @@ def any_plan(document, initializer, seed):
     data = run.data
     for stage in range(data.stages):
         for position, lot in enumerate(rng.permutation(data.lots)):
-            data.plan[stage, position] = pin = layout.make_pin(lot, rng.integers(data.machines[stage]))
+            data.plan[stage, position] = pin = layout.make_pin(lot, rng.choice(able(data, lot, stage)))
             layout.set_pin(data, solution, stage, position, pin)
     return data, solution
 
@@ -57,9 +64,11 @@ def test_the_worked_example_of_the_layout_holds():
     assert outcome.attempted and not outcome.failed
 
 
+@pytest.mark.parametrize("features", [0, SKIPPED_STAGES], ids=["in its plain form", "in its general form"])
 @given(shops(), SPLITS, SEEDS)
-def test_the_kernel_times_any_plan_as_following_every_unit_does(document, initializer, seed):
+def test_the_kernel_times_any_plan_as_following_every_unit_does(features, document, initializer, seed):
     data, solution = any_plan(document, initializer, seed)
+    data = data._replace(features=data.features | features)
     sizes, ready = sizes_of(data, solution), [[lot.get("release", 0)] * lot["units"] for lot in document["lots"]]
     for stage, usable in enumerate(usable_machines(shop_from(document))):
         free = [document["busy_until"][stage][machine] if "busy_until" in document else 0 for machine in usable]
@@ -78,15 +87,38 @@ def test_the_kernel_times_any_plan_as_following_every_unit_does(document, initia
             assert tried.end == forward.run_operation(data, solution, lot, stage, machine) == done[-1]
             assert on_time[-1] == done[-1] < late[-1]
             assert data.blocker[stage, lot] == (last[machine] if tried.needed_from == free[machine] else -1)
-            for index, size in zip(range(*layout.cut_range(data, solution, lot, stage)), own, strict=True):
+            for index in range(*layout.cut_range(data, solution, lot, stage)):
                 end = done[solution[index] - 1]
                 assert forward.end_of(data, index) == end
-                assert forward.start_of(data, lot, stage, index, size) == end - size * given["unit_time"][stage]
             ready[lot] = [time + [*given["transport"], 0][stage] for time in done]
             free[machine], last[machine] = done[-1], lot
 
 
-@given(shops(), SPLITS, SEEDS)
+@settings(max_examples=150)
+@given(rich_shops(), SPLITS, SEEDS)
+def test_the_kernel_times_any_plan_of_a_rich_shop_as_a_clock_that_goes_tick_by_tick_does(document, initializer, seed):
+    (data, solution), done = any_plan(document, initializer, seed), {}
+    sizes = sizes_of(data, solution)
+    for stage, usable in enumerate(usable_machines(shop_from(document))):
+        free, last = data.busy_until[stage].tolist(), {}
+        forward.open_stage(data, stage)
+        for lot, machine in operations(data, stage):
+            ends = [forward.try_operation(data, solution, lot, stage, each).end for each in range(len(usable))]
+            assert forward.run_operation(data, solution, lot, stage, machine) == ends[machine]
+            if document["lots"][lot]["unit_time"][stage] is None:
+                continue
+            assert [end >= 1 << 45 for end in ends] == [
+                unit_time(document, lot, stage, each) is None for each in usable
+            ]
+            ready, own = units_ready(document, lot, stage, done.get(lot)), sizes[lot][stage]
+            done[lot] = run_lot(document, lot, stage, own, free[machine], ready, usable[machine], last.get(machine))
+            free[machine], last[machine] = done[lot][-1], lot
+            for index in range(*layout.cut_range(data, solution, lot, stage)):
+                assert forward.end_of(data, index) == done[lot][solution[index] - 1]
+    assert objectives_of(data, solution)[0] == max(own[-1] for own in done.values())
+
+
+@given(shops() | rich_shops(), SPLITS, SEEDS)
 def test_no_plan_ends_after_the_horizon_or_before_the_lower_bound(document, initializer, seed):
     shop, makespan = shop_from(document), objectives_of(*any_plan(document, initializer, seed))[0]
     assert lower_bound(shop, "makespan") <= makespan <= shop.horizon
@@ -100,6 +132,18 @@ def test_the_critical_path_of_a_chart_runs_without_a_gap_from_a_given_time_to_th
     assert first.start in (shop.release[first.lot], shop.busy_until[first.stage][first.machine])
     for before, bar in itertools.pairwise(path):
         assert bar.start == before.end + (shop.transport[before.stage, bar.lot] if bar.stage > before.stage else 0)
+    assert path[-1].end == objectives_of(data, solution)[0]
+
+
+@given(rich_shops(), SPLITS, SEEDS)
+def test_the_critical_path_of_a_rich_shop_pauses_only_for_transports_and_closed_hours(document, initializer, seed):
+    shop, (data, solution) = shop_from(document), any_plan(document, initializer, seed)
+    path = [bar for bar in bars_of(shop, {"schedule": schedule_of(shop, data, solution)}) if bar.critical]
+    first, given = path[0], (shop.release[path[0].lot], shop.busy_until[path[0].stage][path[0].machine])
+    assert 0 in [open_time(document, first.stage, first.machine, time, first.start) for time in given]
+    for before, bar in itertools.pairwise(path):
+        ready = before.end + (shop.transport[before.stage, bar.lot] if bar.stage > before.stage else 0)
+        assert open_time(document, bar.stage, bar.machine, ready, bar.start) == 0
     assert path[-1].end == objectives_of(data, solution)[0]
 
 
@@ -132,6 +176,48 @@ def test_every_soft_form_gives_the_kernels_times_as_its_softness_goes(document, 
         through_lot(data, lot, read_splits(data, solution, lot), SHARP, around[lot])
     assert around[:, END] / SHARP == pytest.approx(ends, abs=0.05)
     assert soft_total(data, solution, SHARP) / SHARP == pytest.approx(ends.max(), abs=0.05)
+
+
+NEVER_CLOSED = rich_shops(tuple(each for each in FEATURES if each != "closed"))
+
+
+def sequences_of_each_stage(data, solution, rate):
+    """Yield a stage's sequences as `soft_splices` opens them, with all their paths, and the soft makespan."""
+    soft, links = np.zeros((5, data.stages, data.lots)), np.zeros((2, data.stages, data.lots), np.int32)
+    tails, room = np.zeros((data.stages // data.rows_per_lot, len(solution))), sequences.new_sequences(data)
+    for stage in range(data.stages):
+        adopt_plan(data, solution, stage)
+    total = fill_tails(data, solution, rate, tails, soft[0], soft[1], links[1])
+    for stage in range(data.stages):
+        base, bypass = splicing._open(data, solution, stage, rate, tails, room)
+        yield stage, room, base + math.log(bypass + room.shares[: data.machines[stage]].sum()), total
+        splicing._close(data, solution, stage, rate, room, soft, links)
+
+
+@given(NEVER_CLOSED, SPLITS, SEEDS)
+def test_the_paths_over_the_machines_of_any_stage_give_the_kernels_makespan(document, initializer, seed):
+    document.pop("busy_until", None)
+    document["setup_mode"] = "attached"  # Else a path may begin at a later stage, and cross no machine of this one.
+    data, solution = any_plan(document, initializer, seed)
+    makespan = objectives_of(data, solution)[0]
+    for _, _, paths, total in sequences_of_each_stage(data, solution, SHARP):
+        assert total / SHARP == pytest.approx(makespan, abs=0.05)
+        assert paths / SHARP == pytest.approx(makespan, abs=0.05)
+
+
+@given(NEVER_CLOSED, SPLITS, SEEDS)
+def test_a_splice_is_judged_as_adding_up_the_whole_machine_again_would(document, initializer, seed):
+    (data, solution), rng = any_plan(document, initializer, seed), np.random.default_rng(seed)
+    for stage, room, _, _ in sequences_of_each_stage(data, solution, 0.3):
+        machine, changed = rng.integers(data.machines[stage]), sequences.Sequences(*map(np.copy, room))
+        start, stop = sorted(rng.integers(room.sizes[machine] + 1, size=2))
+        rest = {*room.lots[machine, :start], *room.lots[machine, stop : room.sizes[machine]]}
+        piece = [lot for lot in rng.permutation(data.lots) if lot not in rest and machine in able(data, lot, stage)][:2]
+        judged = sequences.spliced(data, stage, 0.3, room, machine, start, stop, np.array(piece, int), len(piece))
+        sequences.splice(changed, machine, start, stop, np.array(piece, int), len(piece))
+        paths = sequences.add_up(data, stage, 0.3, changed, machine, 0)
+        growth = changed.loads[machine, changed.sizes[machine]] - room.loads[machine, room.sizes[machine]]
+        assert judged == pytest.approx((paths, growth), abs=0.01)
 
 
 def test_a_shop_with_a_feature_that_no_fast_form_knows_is_left_to_the_kernel(monkeypatch):
@@ -175,7 +261,7 @@ def soft_makespan(shop, schedule, rate):
 
 def soft_total(data, solution, rate):
     planes = np.zeros((2, data.stages, data.lots))
-    return fill_tails(data, solution, rate, *planes, np.zeros(planes[0].shape, np.int32))
+    return fill_tails(data, solution, rate, data.soft_times, *planes, np.zeros(planes[0].shape, np.int32))
 
 
 @given(shops(machines=2), SEEDS)

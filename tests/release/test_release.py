@@ -129,7 +129,8 @@ def test_the_instance_and_best_json_give_the_same_result_file(tmp_path):
     aad_command("solve", "hfsp_vs", RELEASE / "shop.json", *words, "--out", tmp_path / "result.json")
     before, now = read_json(RELEASE / "result.json"), read_json(tmp_path / "result.json")
     assert before.pop("configuration").items() <= now["configuration"].items()
-    assert [name for name in before if before[name] != now[name]] in ([], ["seconds"])
+    assert all(old.items() <= new.items() for old, new in zip(before["solutions"], now["solutions"], strict=True))
+    assert {name for name in before if before[name] != now[name]} <= {"seconds", "solutions"}
     for solution in before["solutions"]:
         check_solution(read_json(RELEASE / "shop.json"), solution)
 

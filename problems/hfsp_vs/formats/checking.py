@@ -1,183 +1,224 @@
 """The one check that every format's values pass on their way to a `Shop`, with the limits."""
 
-import re
-from dataclasses import dataclass, field, replace
-from decimal import Decimal
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
 
 import numpy as np
 
 from aad import Categorical, InputError
-from aad.errors import brief
-from aad.files import read_number
+from aad.errors import brief, unknown
 
-from ..shop import SETUP_MODES, SUBLOT_MODES, Shop
+from ..calendars import SECONDS_IN
+from ..shop import SETUP_MODES, SUBLOT_MODES, Shop, hours_of
+from . import features
+from .dates import day_comes_first, read_date, unit_named
+from .doubts import doubts_about
+from .raw import EMPTY, Cell, OnMachines, RawShop, check_size, name_in, warn
+from .values import MAX_DECIMALS, MAX_HORIZON, MILLION, Times, blaming, count_in, own_unit
 
-MAX_LOTS = 5000
-MAX_STAGES = 100
-MAX_OPERATIONS = 40_000
 MAX_MACHINES = 1000
 MAX_UNITS = 10**9
 MAX_POSSIBLE_SUBLOTS = 2_000_000
-MAX_DECIMALS = 6
 MAX_NAME_LENGTH = 200
-MAX_HORIZON = 10**13  # In ticks. The decoder packs a time and an index into 64 bits.
 MAX_SUM = 10**15  # Sums over lots must stay exact as floats.
+_MODE_WORDS = {"分离": "detached", "附着": "attached", "可变": "variable", "一致": "consistent", "等量": "equal"}
 
 
-class Cell(NamedTuple):
-    """A value as the file has it, and where it stands."""
-
-    value: Any
-    place: str
-
-
-@dataclass
-class RawLot:
-    """`transport` has one entry fewer than there are stages; an empty list means none."""
-
-    name: Cell
-    units: Cell
-    unit_time: list[Cell]
-    setup: list[Cell] = field(default_factory=list)
-    transport: list[Cell] = field(default_factory=list)
-    release: Cell | None = None
-    due: Cell | None = None
-
-
-@dataclass
-class RawShop:
-    machines: list[Cell]
-    max_sublots: Cell
-    lots: list[RawLot]
-    stage_names: list[Cell] = field(default_factory=list)
-    busy_until: list[list[Cell]] = field(default_factory=list)
-    name: Any = None
-    setup_mode: Cell | None = None
-    sublot_mode: Cell | None = None
-    decimal_mark: str | None = "."
-
-
-def field_name(text: Any) -> str:
-    """Ignore letter case, and the difference between spaces, hyphens and underscores."""
-    return re.sub(r"[\s_\-:.]+", "_", str(text).casefold()).strip("_")
-
-
-def check_size(lots: int, stages: int) -> None:
-    sizes = (("lots", lots, MAX_LOTS), ("stages", stages, MAX_STAGES), ("lots x stages", lots * stages, MAX_OPERATIONS))
-    for what, count, limit in sizes:
-        if not 1 <= count <= limit:
-            raise InputError(f"there must be 1 to {limit:,} {what}, and there are {count:,}")
+class _OverflowError(InputError):
+    pass
 
 
 def _names(cells: list[Cell], kind: str, prefix: str) -> tuple[str, ...]:
     names: dict[str, str] = {}
-    for number, (value, place) in enumerate(cells, 1):
-        if isinstance(value, list | dict):
-            raise InputError(f"{place}: a {kind}'s name must be text")
-        name = f"{prefix}{number}" if value is None else str(value).strip().encode(errors="replace").decode()
+    for number, cell in enumerate(cells, 1):
+        if isinstance(cell.value, list | dict):
+            raise InputError(f"{cell.place}: a {kind}'s name must be text")
+        name = f"{prefix}{number}" if cell.value is None else name_in(cell.value)
         if not 0 < len(name) <= MAX_NAME_LENGTH:
-            raise InputError(f"{place}: a {kind}'s name must have 1 to {MAX_NAME_LENGTH} characters")
+            raise InputError(f"{cell.place}: a {kind}'s name must have 1 to {MAX_NAME_LENGTH} characters")
         if name in names:
-            raise InputError(f"{place}: the {kind} name {brief(name)} is a duplicate; it is also at {names[name]}")
-        names[name] = place
+            raise InputError(f"{cell.place}: the {kind} name {brief(name)} is a duplicate; it is also at {names[name]}")
+        names[name] = cell.place
     return tuple(names)
 
 
-def _mode(cell: Cell | None, modes: tuple[str, ...]) -> str:
-    try:
-        return modes[0] if cell is None or cell.value is None else str(Categorical(modes).parse(cell.value))
-    except InputError as error:
-        raise InputError(f"{cell and cell.place}: {error}") from None
+def _mode(cell: Cell, modes: tuple[str, ...]) -> str:
+    with blaming(cell):
+        value = _MODE_WORDS.get(str(cell.value), cell.value)
+        return modes[0] if value is None else str(Categorical(modes).parse(value))
 
 
-class _Numbers:
-    """Reads times into millionths, and learns how many decimals the file needs."""
-
-    def __init__(self, mark: str | None) -> None:
-        self.mark, self.decimals = mark, 0
-
-    def _read(self, cell: Cell) -> int | Decimal:
-        try:
-            return read_number(cell.value, self.mark)
-        except InputError as error:
-            raise InputError(f"{cell.place}: {error}") from None
-
-    def count(self, cell: Cell, limit: int) -> int:
-        number = self._read(cell)
-        if not 1 <= number <= limit or number != int(number):
-            raise InputError(f"{cell.place}: must be a whole number from 1 to {limit:,}, not {str(number)[:30]}")
-        return int(number)
-
-    def time(self, cell: Cell) -> int:
-        number = self._read(cell)
-        if not 0 <= number <= MAX_HORIZON:
-            cause = "a time cannot be negative" if number < 0 else f"times above {MAX_HORIZON:.0e} would overflow"
-            raise InputError(f"{cell.place}: {cause}, and this is {str(number)[:30]}")
-        if isinstance(number, Decimal):
-            self.decimals = max(self.decimals, -int(number.normalize().as_tuple().exponent))
-            if self.decimals > MAX_DECIMALS:
-                raise InputError(f"{cell.place}: {number} has more than {MAX_DECIMALS} decimals; round it")
-        return int(number * 10**MAX_DECIMALS)
-
-    def optional_time(self, cell: Cell | None) -> int | None:
-        return None if cell is None or cell.value is None else self.time(cell)
+def _moments(raw: RawShop) -> Iterator[Cell]:
+    yield from (cell for lot in raw.lots for cell in (lot.release, lot.due))
+    yield from (cell for stage in raw.busy_until for cell in stage)
+    yield from (cell for period in raw.closed for cell in (period.start, period.end))
 
 
-def _busy_times(raw: RawShop, machines: list[int], numbers: _Numbers) -> list[list[int]]:
+def time_cells(raw: RawShop) -> Iterator[Cell]:
+    for lot in raw.lots:
+        for given in lot.unit_time:
+            yield from filter(None, (given.usual, *given.own.values()) if isinstance(given, OnMachines) else [given])
+        yield from (*lot.setup, *lot.transport)
+    yield from (each.time for each in raw.changeovers)
+    yield from _moments(raw)
+
+
+def _time_unit(raw: RawShop) -> str | None:
+    """Unless it is set, it is the one unit that the file names, or else minutes; None if nothing needs one."""
+    if raw.time_unit.value is not None:
+        if (unit := unit_named(raw.time_unit.value)) is None:
+            raise InputError(f"{raw.time_unit.place}: {unknown('time unit', raw.time_unit.value, SECONDS_IN)}")
+        return unit
+    cells = [cell for cell in time_cells(raw) if cell.value is not None]
+    named = {"minutes" if cell.is_rate else cell.unit for cell in cells} - {None}
+    named |= {"minutes" for cell in cells if own_unit(cell) is not cell}
+    return named.pop() if len(named) == 1 else "minutes" if named or raw.start_date.value is not None else None
+
+
+def _times_for(raw: RawShop, decimals: int) -> Times:
+    times = Times(raw.decimal_mark, _time_unit(raw), decimals)
+    times.doubts_numbers = raw.is_sheet
+    times.day_first = day_comes_first(cell.value for cell in (raw.start_date, *_moments(raw)))
+    if raw.start_date.value is not None:
+        with blaming(raw.start_date):
+            if (start := read_date(raw.start_date.value, times.day_first)) is None:
+                raise InputError(f"{brief(str(raw.start_date.value))} is no date like 2027-01-31 08:00")
+        times.start = start.replace(microsecond=0)
+    return times
+
+
+def _busy_times(raw: RawShop, machines: list[int], times: Times) -> list[list[int]]:
     stages = []
     for count, cells in zip(machines, raw.busy_until or [[] for _ in machines]):
         if len(cells) > count:
             raise InputError(f"{cells[count].place}: the stage has only {count} machines")
-        stages.append([numbers.optional_time(cell) or 0 for cell in cells] + [0] * (count - len(cells)))
+        stages.append([_not_before_start(cell, times) for cell in cells] + [0] * (count - len(cells)))
     return stages
 
 
-def build_shop(raw: RawShop, default_name: str) -> Shop:
-    stages, numbers = len(raw.machines), _Numbers(raw.decimal_mark)
-    check_size(len(raw.lots), stages)
-    machines = [numbers.count(cell, MAX_MACHINES) for cell in raw.machines]
-    max_sublots = numbers.count(raw.max_sublots, MAX_UNITS)
+def _not_before_start(cell: Cell, times: Times) -> int:
+    """What was there or free before the plan starts is so from its start."""
+    return max(times.moment(cell) or 0, 0)
+
+
+def _require_room(total: int, limit: int, times: Times, advice: str) -> None:
+    if total > limit:
+        raise _OverflowError(
+            f"the times add up to more than the limit of {limit * times.tick / MILLION:.3g} and would overflow; "
+            f"use a larger time unit or fewer decimals ({advice})"
+        )
+
+
+def _check_calendars(shop: Shop, limit: int, times: Times) -> None:
+    horizon = shop.horizon
+    _require_room(horizon, limit, times, "closed hours count too")
+    if sum(each.count_spans(horizon) for each in set().union(*hours_of(shop))) > features.MAX_ENTRIES:
+        raise InputError(f"the work could take more than the limit of {features.MAX_ENTRIES:,} shifts")
+    if shop.start_date and shop.time_unit:
+        latest = max(horizon, 0 if shop.due is None else int(np.abs(shop.due).max()))
+        if latest / shop.ticks * SECONDS_IN[shop.time_unit] > (shop.start_date - datetime(100, 1, 1)).total_seconds():
+            raise InputError(f"in {shop.time_unit}, the times span more than 1,900 years; is that the right time unit?")
+
+
+def _whole(values: Any, tick: int) -> Any:
+    return (np.array(values, object) // tick).astype(np.int64)
+
+
+def _lot_fields(raw: RawShop, units: Sequence[int]) -> dict[str, Any]:
+    given = (lot.container for lot in raw.lots)
+    containers = [1 if cell.value is None else count_in(cell, MAX_UNITS, raw.decimal_mark) for cell in given]
+    (weights, scale), headings = features.weights_of(raw), dict.fromkeys(h for lot in raw.lots for h in lot.own_columns)
+    return {
+        "units": np.array(units, np.int64),
+        "container": np.array(containers, np.int64) if max(containers) > 1 else None,
+        "weight": np.array(weights, np.int64) if set(weights) != {scale} else None,
+        "weight_ticks": scale,
+        "own_columns": tuple((each, tuple(lot.own_columns.get(each) for lot in raw.lots)) for each in headings),
+    }
+
+
+def _build(raw: RawShop, default_name: str, times: Times) -> Shop:
+    stages, mark = len(raw.machines), raw.decimal_mark
+    machines = [count_in(cell, MAX_MACHINES, mark) for cell in raw.machines]
+    max_sublots = count_in(raw.max_sublots, MAX_UNITS, mark)
     lot_names = _names([lot.name for lot in raw.lots], "lot", "L")
-    units, times, releases, dues = [], [], [], []
-    for lot in raw.lots:
-        units.append(numbers.count(lot.units, MAX_UNITS))
-        lists = (lot.unit_time, lot.setup, lot.transport)
-        times.append([[*map(numbers.time, cells), *[0] * (stages - len(cells))] for cells in lists])
-        releases.append(numbers.optional_time(lot.release) or 0)
-        dues.append(numbers.optional_time(lot.due))
-    busy, tick = _busy_times(raw, machines, numbers), 10 ** (MAX_DECIMALS - numbers.decimals)
+    units = [count_in(lot.units, MAX_UNITS, mark) for lot in raw.lots]
+    paces = [features.unit_times(raw, stage, count, times) for stage, count in enumerate(machines)]
+    setups, transports = (
+        [[*map(times.duration, cells), *[0] * (stages - len(cells))] for cells in lists]
+        for lists in ([lot.setup for lot in raw.lots], [lot.transport for lot in raw.lots])
+    )
+    releases = [_not_before_start(lot.release, times) for lot in raw.lots]
+    dues = [times.moment(lot.due, ends_day=True) for lot in raw.lots]
+    busy, families = _busy_times(raw, machines, times), features.Families(raw, lot_names, times)
+    closed, shifts = features.closed_spans(raw, machines, times), features.shifts_of(raw, times)
     if (possible := stages * sum(min(max_sublots, count) for count in units)) > MAX_POSSIBLE_SUBLOTS:
         cause = f"this allows {possible:,} sublots in all, and the limit is {MAX_POSSIBLE_SUBLOTS:,}; lower it"
         raise InputError(f"{raw.max_sublots.place}: {cause}")
-    spans = [count * sum(own[0]) + sum(own[1]) + sum(own[2]) for count, own in zip(units, times)]
-    # This is `Shop.horizon` in Python's integers, which cannot overflow.
-    horizon = (sum(spans) + max(releases) + max(map(max, busy))) // tick
-    if horizon > (limit := min(MAX_HORIZON, MAX_SUM // len(units))):
-        longest = raw.lots[spans.index(max(spans))].units.place
+    if (skips := np.array([[not row for row in rows] for rows in paces])).all(axis=0).any():
         raise InputError(
-            f"the times add up to more than the limit of {limit / 10**numbers.decimals:.3g} and would overflow; "
-            f"use a larger time unit or fewer decimals (the longest lot is at {longest})"
+            f"{raw.lots[skips.all(axis=0).argmax()].name.place.removesuffix('.name')}: the lot skips every stage"
         )
-    unit_time, setup, transport = (np.array(times, object) // tick).astype(np.int64).transpose(1, 2, 0).copy()
+    # This is about `Shop.horizon`, in Python's integers, which cannot overflow.
+    slowest, tick = ([sum(max(rows[lot], default=0) for rows in paces) for lot in range(len(units))], times.tick)
+    spans = [count * pace + sum(own) + sum(lags) for count, pace, own, lags in zip(units, slowest, setups, transports)]
+    others = [max(releases), max(map(max, busy)), max(families.times.values(), default=0) * skips.size]
+    others += [-min(0, *(due or 0 for due in dues)), max((s[-1][1] for stage in closed for s in stage if s), default=0)]
+    lot_fields = _lot_fields(raw, units)
+    heaviness = len(units) if lot_fields["weight"] is None else max(len(units), int(lot_fields["weight"].sum()))
+    limit, longest = min(MAX_HORIZON, MAX_SUM // heaviness), raw.lots[spans.index(max(spans))].units.place
+    _require_room((sum(spans) + sum(others)) // tick, limit, times, f"the longest lot is at {longest}")
+    tables = tuple(features.machine_table(rows, count, tick) for rows, count in zip(paces, machines))
     shop = Shop(
         name=default_name if raw.name is None else str(raw.name).encode(errors="replace").decode()[:MAX_NAME_LENGTH],
         lot_names=lot_names,
-        stage_names=_names(raw.stage_names or [Cell(None, "")] * stages, "stage", "Stage "),
+        stage_names=_names(raw.stage_names or [EMPTY] * stages, "stage", "Stage "),
         machines=np.array(machines),
         max_sublots=max_sublots,
-        units=np.array(units, np.int64),
-        unit_time=unit_time,
-        setup=setup,
-        transport=transport,
-        release=np.array([release // tick for release in releases], np.int64),
+        unit_time=_whole([[max(row, default=0) for row in rows] for rows in paces], tick),
+        setup=_whole(setups, tick).T.copy(),
+        transport=_whole(transports, tick).T.copy(),
+        release=_whole(releases, tick),
         due=None,
         busy_until=tuple(tuple(time // tick for time in stage) for stage in busy),
         setup_mode=_mode(raw.setup_mode, SETUP_MODES),
         sublot_mode=_mode(raw.sublot_mode, SUBLOT_MODES),
-        ticks=10**numbers.decimals,
+        ticks=MILLION // tick,
+        skips=skips if skips.any() else None,
+        machine_time=tables if any(table is not None for table in tables) else (),
+        closed=features.in_ticks(closed, tick),
+        shifts=shifts,
+        start_date=times.start,
+        time_unit=times.unit,
+        machine_names=tuple(_names(cells, "machine", "") for cells in raw.machine_names),
+        **lot_fields,
+        **families.fields(tick),
     )
-    if all(due is None for due in dues):
-        return shop
-    never = shop.horizon  # A lot without a due date is never late.
-    return replace(shop, due=np.array([never if due is None else min(due // tick, MAX_SUM) for due in dues], np.int64))
+    if any(due is not None for due in dues):
+        never = shop.horizon  # A lot without a due date is never late.
+        due = np.array([never if due is None else min(due // tick, MAX_SUM) for due in dues], np.int64)
+        shop = replace(shop, due=due, undated=tuple(lot for lot, due in enumerate(dues) if due is None))
+    _check_calendars(shop, limit, times)
+    families.warn()
+    return shop
+
+
+def build_shop(raw: RawShop, default_name: str) -> Shop:
+    check_size(len(raw.lots), len(raw.machines))
+    for decimals in (MAX_DECIMALS, 4, 3):  # What has to be rounded anyway may lose more, if the sums need the room.
+        times = _times_for(raw, decimals)
+        try:
+            shop = _build(raw, default_name, times)
+            break
+        except _OverflowError:
+            if decimals == 3 or times.tick > times.step:
+                raise
+    times.warn_of_rounding()
+    for doubt in doubts_about(raw, shop, times):
+        warn(doubt)
+    is_guess = times.start or times.units_met - {None, times.unit} or any(cell.is_rate for cell in time_cells(raw))
+    if raw.time_unit.value is None and None in times.units_met and is_guess:
+        warn(f"times without a unit are taken as {times.unit}; say so by the setting 'time unit'")
+    return shop

@@ -2,7 +2,7 @@
 
 from aad import InputError
 
-from .checking import MAX_LOTS, Cell, RawLot, RawShop, check_size
+from .raw import MAX_LOTS, Cell, RawLot, RawShop, check_size
 
 
 def from_classic(text: str) -> RawShop:
@@ -32,5 +32,5 @@ def from_classic(text: str) -> RawShop:
         )
     machines, *rows = ([Cell(word, f"line {number}") for word in words] for number, words in rest)
     by_job = [list(column) for column in zip(*rows)] if row_per_stage else rows
-    lots = [RawLot(Cell(f"J{job}", ""), Cell(1, f"job {job}"), times) for job, times in enumerate(by_job, 1)]
+    lots = [RawLot(Cell(f"J{job}", ""), Cell(1, f"job {job}"), [*times]) for job, times in enumerate(by_job, 1)]
     return RawShop(machines, Cell(1, ""), lots)

@@ -1,17 +1,24 @@
-"""Instances as JSON."""
+"""Reading an instance from JSON."""
 
-import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from aad import InputError
 from aad.errors import brief, unknown
 
-from ..shop import Shop
-from .checking import Cell, RawLot, RawShop, check_size, field_name
+from .checking import MAX_MACHINES
+from .raw import Cell, Changeover, OnMachines, Period, RawLot, RawShop, carried, check_size, field_name, name_in
+from .values import count_in
 
-_SHOP_FIELDS = ("machines", "max_sublots", "lots", "name", "stages", "busy_until", "setup_mode", "sublot_mode")
-_LOT_FIELDS = ("units", "unit_time", "name", "setup", "transport", "release", "due")
+_SHOP_FIELDS = (
+    *("machines", "max_sublots", "lots", "name", "stages", "busy_until", "setup_mode", "sublot_mode"),
+    *("changeovers", "closed", "shifts", "machine_names", "start_date", "time_unit"),
+)
+_LOT_FIELDS = (
+    *("units", "unit_time", "name", "setup", "transport", "release", "due"),
+    *("family", "container", "weight", "columns"),
+)
+_SHIFT_FIELDS = ("days", "from", "to", "stage", "machine")
 _REMARKS = ("comment", "comments", "note", "notes", "description")
 
 
@@ -43,23 +50,76 @@ def _cells(value: Any, place: str, length: int | None, each: str = "stage") -> l
     return [Cell(item, f"{place}[{index}]") for index, item in enumerate(value)]
 
 
-def _lot(value: Any, index: int, stages: int) -> RawLot:
-    named = value.get("name") if isinstance(value, dict) else None
+def _by_stage(fields: dict[str, Any], name: str, stages: int) -> list[Cell]:
+    return _cells(fields[name], name, stages) if fields.get(name) else []
+
+
+def _by_machine(stage: Cell, count: int | None) -> list[Cell]:
+    return _cells(stage.value, stage.place, count, "machine")
+
+
+def _items(cell: Cell, example: str) -> Iterator[tuple[str, Cell]]:
+    if not isinstance(cell.value, dict | None):
+        raise InputError(f"{cell.place}: expected an object, as in {example}")
+    for key, value in (cell.value or {}).items():
+        yield name_in(key), Cell(value, f"{cell.place}[{brief(key, 30)}]")
+
+
+def _unit_time(cell: Cell, machines: int) -> Cell | OnMachines | None:
+    if not isinstance(cell.value, list):
+        return None if cell.value is None else cell
+    own = {machine: None if each.value is None else each for machine, each in enumerate(_by_machine(cell, machines))}
+    return OnMachines(own, None, cell.place)
+
+
+def _lot(value: Any, index: int, machines: list[int]) -> RawLot:
+    named, stages = value.get("name") if isinstance(value, dict) else None, len(machines)
     place = f"lots[{index}]" + (f" ({named[:30]})" if isinstance(named, str) else "")
     fields = _fields(value, _LOT_FIELDS, 2, f"{place}: ")
+    cells = {key: Cell(fields.get(key), f"{place}.{key}") for key in _LOT_FIELDS}
     transport = fields.get("transport", [0] * (stages - 1))
-    if isinstance(transport, list) and len(transport) == stages and transport[-1] == 0:
+    if isinstance(transport, list) and len(transport) == stages and transport[-1] in (0, None):
         transport = transport[:-1]
-    name, units, release, due = (Cell(fields.get(key), f"{place}.{key}") for key in ("name", "units", "release", "due"))
-    return RawLot(
-        name,
-        units,
-        _cells(fields["unit_time"], f"{place}.unit_time", stages),
-        _cells(fields["setup"], f"{place}.setup", stages) if "setup" in fields else [],
-        _cells(transport, f"{place}.transport", stages - 1, "stage but the last"),
-        release,
-        due,
+    unit_time = list(map(_unit_time, _cells(fields["unit_time"], f"{place}.unit_time", stages), machines))
+    setup, transport = (
+        [each._replace(value=0) if each.value is None and time is None else each for each, time in zip(own, unit_time)]
+        for own in (
+            _cells(fields["setup"], f"{place}.setup", stages) if "setup" in fields else [],
+            _cells(transport, f"{place}.transport", stages - 1, "stage but the last"),
+        )
     )
+    own = {key: cell.value for key, cell in _items(cells["columns"], '{"customer": "North"}')}
+    others: dict[str, Any] = {key: cells[key] for key in ("release", "due", "family", "container", "weight")}
+    return RawLot(cells["name"], cells["units"], unit_time, setup, transport, own_columns=carried(own), **others)
+
+
+def _changeovers(stages: list[Cell]) -> Iterator[Changeover]:
+    for stage, table in enumerate(stages):
+        for before, row in _items(table, '{"A": {"B": 30}}'):
+            listed = ((after, cell) for after, cell in _items(row, '{"B": 30}') if cell.value is not None)
+            yield from (Changeover(stage, before, after, cell) for after, cell in listed)
+
+
+def _closed(stages: list[Cell], machines: list[int]) -> Iterator[Period]:
+    for stage, cell in enumerate(stages):
+        for machine, spans in enumerate([] if cell.value is None else _by_machine(cell, machines[stage])):
+            for span in _cells(spans.value or [], spans.place, None, "closed span"):
+                start, end = _cells(span.value, span.place, 2, "end of a span")
+                yield Period(start, end, stage, machine)
+
+
+def _index(cell: Cell, count: int) -> int | None:
+    if cell.value is not None and (type(cell.value) is not int or not 0 <= cell.value < count):
+        raise InputError(f"{cell.place}: must be a whole number from 0 to {count - 1}")
+    return None if cell.value is None else int(cell.value)
+
+
+def _shift(given: Cell, machines: list[int]) -> Period:
+    fields = _fields(given.value, _SHIFT_FIELDS, 3, f"{given.place}: ")
+    days, start, end, stage, machine = (Cell(fields.get(key), f"{given.place}.{key}") for key in _SHIFT_FIELDS)
+    if (at := _index(stage, len(machines))) is None and machine.value is not None:
+        raise InputError(f"{machine.place}: a machine's shift needs its stage too")
+    return Period(start, end, at, _index(machine, machines[at or 0]), days)
 
 
 def from_json(document: Any) -> RawShop:
@@ -67,36 +127,22 @@ def from_json(document: Any) -> RawShop:
     for name, each in (("machines", "stage"), ("lots", "lot")):
         if not isinstance(fields[name], list):
             raise InputError(f"{name}: expected a list with an entry for each {each}")
-    stages = len(fields["machines"])
+    stages, counts = len(fields["machines"]), _cells(fields["machines"], "machines", None)
     check_size(len(fields["lots"]), stages)
-    busy = _cells(fields["busy_until"], "busy_until", stages) if fields.get("busy_until") else []
+    machines = [count_in(cell, MAX_MACHINES) for cell in counts]
     return RawShop(
-        machines=_cells(fields["machines"], "machines", None),
+        machines=counts,
         max_sublots=Cell(fields["max_sublots"], "max_sublots"),
-        lots=[_lot(lot, index, stages) for index, lot in enumerate(fields["lots"])],
-        stage_names=_cells(fields["stages"], "stages", stages) if fields.get("stages") else [],
-        busy_until=[_cells(*stage, None, "machine") for stage in busy],
+        lots=[_lot(lot, index, machines) for index, lot in enumerate(fields["lots"])],
+        stage_names=_by_stage(fields, "stages", stages),
+        busy_until=[_by_machine(stage, None) for stage in _by_stage(fields, "busy_until", stages)],
         name=fields.get("name"),
         setup_mode=Cell(fields.get("setup_mode"), "setup_mode"),
         sublot_mode=Cell(fields.get("sublot_mode"), "sublot_mode"),
+        start_date=Cell(fields.get("start_date"), "start_date"),
+        time_unit=Cell(fields.get("time_unit"), "time_unit"),
+        machine_names=list(map(_by_machine, _by_stage(fields, "machine_names", stages), machines)),
+        changeovers=list(_changeovers(_by_stage(fields, "changeovers", stages))),
+        closed=list(_closed(_by_stage(fields, "closed", stages), machines)),
+        shifts=[_shift(each, machines) for each in _cells(fields.get("shifts") or [], "shifts", None, "shift")],
     )
-
-
-def to_json(shop: Shop) -> str:
-    """Write a lot on each line, and only the fields that say something."""
-
-    def times(values: Any) -> list[float]:
-        return [shop.in_user_units(value) for value in values]
-
-    head: dict[str, Any] = {"name": shop.name, "machines": shop.machines.tolist(), "stages": shop.stage_names}
-    head |= {"max_sublots": shop.max_sublots, "setup_mode": shop.setup_mode, "sublot_mode": shop.sublot_mode}
-    if any(map(any, shop.busy_until)):
-        head["busy_until"] = list(map(times, shop.busy_until))
-    lines = []
-    for index, name in enumerate(shop.lot_names):
-        lot = {"name": name, "units": int(shop.units[index]), "unit_time": times(shop.unit_time[:, index])}
-        lot |= {"setup": times(shop.setup[:, index]), "transport": times(shop.transport[:-1, index])}
-        lot |= {"release": shop.in_user_units(shop.release[index])} if shop.release.any() else {}
-        lot |= {} if shop.due is None else {"due": shop.in_user_units(shop.due[index])}
-        lines.append(" " + json.dumps(lot, ensure_ascii=False))
-    return json.dumps(head, ensure_ascii=False)[:-1] + ', "lots": [\n' + ",\n".join(lines) + "\n]}\n"

@@ -1,37 +1,14 @@
-"use strict";
-// Names reach the page only through textContent, so they can never become markup.
-const data = JSON.parse(document.getElementById("data").textContent);
-const [front, machines, gantt, scroller, tip, zoom, summary] =
-  ["front", "machines", "gantt", "scroller", "tip", "zoom", "summary"].map((id) => document.getElementById(id));
-const ROW = 28, TOP = 22, FIELDS = 7;
-let chosen = data.picked;
-
-function add(parent, tag, attributes, text) {
-  const element = document.createElementNS(front.namespaceURI, tag);
-  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
-  if (text !== undefined) element.textContent = text;
-  return parent.appendChild(element);
-}
-
-function reset(svg, width, height) {
-  svg.replaceChildren();
-  svg.setAttribute("width", width);
-  svg.setAttribute("height", height);
-}
-
-function marks(low, high, count, leastStep) {
-  const rough = (high - low) / count, power = 10 ** Math.floor(Math.log10(rough));
-  const step = Math.max(leastStep, [1, 2, 5, 10].find((factor) => factor * power >= rough) * power), values = [];
-  for (let index = Math.ceil(low / step); index * step <= high; index++) values.push(+(index * step).toPrecision(12));
-  return values;
-}
+// The front, the table of lots, and what the reader's clicks and keys do.
+const [front, machines, gantt, scroller, tip, zoom, fold, find, summary, lateness, table] =
+  "front machines gantt scroller tip zoom fold find summary lateness lots".split(" ").map((id) => document.getElementById(id));
+let chosen, bars, finishes, found = null;  // `found` holds the lots that are highlighted, if any are sought.
 
 function describe(index) {
   return data.objectives.map((name, at) => `${name} ${data.points[index][at]}`).join(", ");
 }
 
 function drawFront() {
-  const width = Math.min(document.body.clientWidth, 1100), height = 250, left = 80, bottom = height - 38;
+  const width = Math.min(document.body.clientWidth, 1100), height = 190, left = 80, bottom = height - 38;
   const range = (at) => {
     const values = data.points.map((point) => point[at]), low = Math.min(...values), high = Math.max(...values);
     const margin = (high - low) * 0.04 || 1;
@@ -40,79 +17,79 @@ function drawFront() {
   const [times, counts] = [range(0), range(1)];
   const x = (count) => left + ((count - counts[0]) / (counts[1] - counts[0])) * (width - left - 10);
   const y = (time) => bottom - ((time - times[0]) / (times[1] - times[0])) * (bottom - 8);
-  reset(front, width, height);
+  reset(front, width, data.points.length > 1 ? height : 0);
   for (const time of marks(...times, 5, 0)) {
     add(front, "line", { class: "grid", x1: left, x2: width, y1: y(time), y2: y(time) });
     add(front, "text", { x: left - 6, y: y(time) + 4, "text-anchor": "end" }, time);
   }
   for (const count of marks(...counts, 10, 1)) add(front, "text", { x: x(count), y: bottom + 15, "text-anchor": "middle" }, count);
   add(front, "text", { x: (left + width) / 2, y: height - 5, "text-anchor": "middle" }, "sublots in all");
-  add(front, "text", { transform: `translate(12 ${bottom / 2}) rotate(-90)`, "text-anchor": "middle" }, data.objectives[0]);
+  add(front, "text", { transform: `translate(12 ${bottom / 2}) rotate(-90)`, "text-anchor": "middle" }, data.objectives[0] + (data.unit ? ` (${data.unit})` : ""));
   add(front, "path", { class: "step", d: data.points.map(([t, n], i) => (i ? `V${y(t)}H${x(n)}` : `M${x(n)} ${y(t)}`)).join("") });
   data.points.forEach(([time, count], index) => {
     const radius = data.points.length > 80 ? 3 : 5;
     const point = add(front, "circle", { class: index === chosen ? "point chosen" : "point", cx: x(count), cy: y(time), r: radius });
-    point.details = describe(index);
+    point.details = [describe(index), data.lateness[index].split(":")[0]].join("\n").trim();
     point.addEventListener("click", () => choose(index));
   });
 }
 
-function drawMachines(height) {
-  reset(machines, 10, height);
-  const labels = data.rows.map(([stage, machine], row) =>
-    add(machines, "text", { x: 0, y: TOP + row * ROW + 15 }, `${stage.slice(0, 24)} · ${machine}`));
-  machines.setAttribute("width", Math.max(...labels.map((label) => label.getComputedTextLength())) + 12);
+function drawLots() {
+  const hasFamilies = data.lots[0].family !== null;
+  const cellsOf = (own, { end, lateness }) => [
+    own.name, own.units, timeText(end),
+    ...(HAS_DUES ? [own.due === null ? "" : dueText(own), lateness ? lengthText(lateness) : ""] : []),
+    ...(hasFamilies ? [own.family] : []), ...own.own,
+  ];
+  const addRow = (tag, cells) => {
+    const row = table.insertRow();
+    for (const cell of cells) row.appendChild(document.createElement(tag)).textContent = cell ?? "";
+    return row;
+  };
+  table.replaceChildren();
+  addRow("th", ["lot", "units", "finish", ...(HAS_DUES ? ["due", "late by"] : []), ...(hasFamilies ? ["family"] : []), ...data.ownHeadings]);
+  const lots = [...(found ?? data.lots.keys())];
+  for (const lot of lots.sort((a, b) => finishes[b].lateness - finishes[a].lateness || finishes[a].end - finishes[b].end)) {
+    const row = addRow("td", cellsOf(data.lots[lot], finishes[lot]));
+    row.classList.toggle("late", finishes[lot].lateness > 0);
+    row.addEventListener("click", () => toggle(lot));
+  }
 }
 
-function nameLot(lot, row, left, right) {
-  const letters = [...data.lots[lot]], each = /^[\x00-\x7f]*$/.test(data.lots[lot]) ? 5.8 : 10;
-  const room = Math.floor((right - left) / each);
-  if (room < Math.min(letters.length, 4)) return;
-  const text = letters.length <= room ? letters.join("") : letters.slice(0, room - 1).join("") + "…";
-  add(gantt, "text", { class: "name", x: (left + right) / 2, y: TOP + row * ROW + 15, "text-anchor": "middle" }, text);
+function seek() {  // A whole name finds that lot alone; other text finds every lot that has it in any column.
+  const text = find.value.trim().toLowerCase(), lots = [...data.lots.keys()];
+  const exact = lots.filter((lot) => data.lots[lot].name.toLowerCase() === text);
+  const has = ({ name, family, own }) => [name, family, ...own].some((cell) => `${cell ?? ""}`.toLowerCase().includes(text));
+  found = text ? new Set(exact.length ? exact : lots.filter((lot) => has(data.lots[lot]))) : null;
+  document.getElementById("matches").textContent = found ? `${found.size} found` : "";
+  const x = drawGantt(), first = Math.min(...bars.filter((bar) => found?.has(bar.lot)).map((bar) => x(bar.start)));
+  if (first < scroller.scrollLeft || (first > scroller.scrollLeft + scroller.clientWidth && first < Infinity)) scroller.scrollLeft = first - 40;
+  drawLots();
 }
 
-function drawGantt() {
-  const height = TOP + data.rows.length * ROW, bars = data.bars[chosen], time = (ticks) => ticks / data.ticks;
-  drawMachines(height);
-  let end = 1;  // One scale for all schedules, so that a shorter one looks shorter.
-  for (const list of data.bars) for (let at = 0; at < list.length; at += FIELDS) end = Math.max(end, list[at + 4] + list[at + 5]);
-  const width = (scroller.clientWidth - 2) * 2 ** zoom.value, x = (ticks) => (ticks / end) * (width - 20);
-  reset(gantt, width, height);
-  for (const mark of marks(0, time(end), width / 110, 0)) {
-    add(gantt, "line", { class: "grid", x1: x(mark * data.ticks), x2: x(mark * data.ticks), y1: TOP - 4, y2: height });
-    add(gantt, "text", { x: x(mark * data.ticks), y: 12, "text-anchor": mark ? "middle" : "start" }, mark);
-  }
-  data.rows.forEach(([stage, machine, busy], row) => {
-    const y = TOP + row * ROW;
-    if (row && data.rows[row - 1][0] !== stage) add(gantt, "line", { stroke: "#b9bec5", x1: 0, x2: width, y1: y - 1, y2: y - 1 });
-    if (busy) add(gantt, "rect", { x: 0, y, width: x(busy), height: ROW - 6, fill: "#e4e6e9" }).details = `busy until ${time(busy)}`;
-  });
-  const spans = new Map();
-  for (let at = 0; at < bars.length; at += FIELDS) {
-    const [row, lot, sublot, units, start, length, critical] = bars.slice(at, at + FIELDS), y = TOP + row * ROW;
-    const fill = sublot ? `hsl(${(209 + 137.508 * lot) % 360} 60% ${[74, 82, 68][lot % 3]}%)` : "#9aa1a9";
-    const place = { x: x(start), width: Math.max(x(length), 0.8) };
-    add(gantt, "rect", { class: sublot ? "bar sublot" : "bar setup", ...place, y, height: ROW - 6, fill }).details = [
-      data.lots[lot],
-      `${data.rows[row][0]}, machine ${data.rows[row][1]}`,
-      sublot ? `sublot ${sublot}: ${units} units` : "setup",
-      `${time(start)} to ${time(start + length)}${critical ? ", on the critical path" : ""}`,
-    ].join("\n");
-    if (critical) add(gantt, "rect", { class: "critical", ...place, y: y + ROW - 6, height: 4 });
-    const key = `${row} ${lot}`;
-    if (sublot) spans.set(key, [lot, row, spans.get(key)?.[2] ?? x(start), x(start + length)]);
-  }
-  for (const span of spans.values()) nameLot(...span);
+function toggle(lot) {
+  find.value = find.value === data.lots[lot].name ? "" : data.lots[lot].name;
+  seek();
 }
 
 function choose(index) {
   chosen = Math.min(Math.max(index, 0), data.points.length - 1);
+  bars = barsOf(chosen);
+  finishes = finishesOf(bars);
   summary.textContent = describe(chosen);
+  lateness.textContent = data.lateness[chosen];
+  lateness.classList.toggle("late", finishes.some((each) => each.lateness));
   drawFront();
   drawGantt();
+  drawLots();
 }
 
+document.getElementById("download").addEventListener("click", () => {
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(new Blob([csvOf(bars, finishes)], { type: "text/csv" }));
+  link.download = `${data.name} ${data.points[chosen][1]} sublots.csv`;
+  link.click();
+});
 document.addEventListener("mousemove", (event) => {
   tip.hidden = !event.target.details;
   tip.textContent = event.target.details ?? "";
@@ -121,8 +98,10 @@ document.addEventListener("mousemove", (event) => {
 });
 document.addEventListener("keydown", (event) => {
   const step = { ArrowLeft: 1, ArrowRight: -1 }[event.key];
-  if (step && event.target !== zoom) choose(chosen + step);
+  if (step && event.target !== zoom && event.target !== find) choose(chosen + step);
 });
-zoom.addEventListener("input", drawGantt);
+gantt.addEventListener("click", (event) => event.target.lot !== undefined && toggle(event.target.lot));
+find.addEventListener("input", seek);
+for (const control of [zoom, fold]) control.addEventListener("input", drawGantt);
 addEventListener("resize", () => choose(chosen));
-choose(chosen);
+choose(data.picked);

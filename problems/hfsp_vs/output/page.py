@@ -1,6 +1,7 @@
-"""One offline page: click a point of the front to see its Gantt chart."""
+"""One offline page: click a point of the front to see its Gantt chart and its lots."""
 
 from collections.abc import Mapping, Sequence
+from datetime import UTC
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -9,34 +10,69 @@ import jinja2
 
 from aad.files import write_text
 
-from ..shop import Shop
-from .timeline import bars_of, machine_rows
+from ..calendars import SECONDS_IN
+from ..shop import Shop, calendars_of, due_date, family_name
+from .axis import knots_of
+from .labels import telling_parts
+from .lateness import lateness_lines, rounded
+from .table import HEADER, due_cell, lot_headings
+from .timeline import Bar, bars_of, machine_rows, row_name
+
+SCRIPTS = ("page_text.js", "page_chart.js", "page.js")
+
+
+def _flat(bars: list[Bar], rows: Mapping[tuple[int, int], int]) -> list[int]:
+    """Seven numbers for each bar, in one list, which keeps a large page small."""
+    numbers = (
+        (rows[b.stage, b.machine], b.lot, b.sublot, b.units, b.start, b.end - b.start, +b.critical) for b in bars
+    )
+    return [number for own in numbers for number in own]
+
+
+def _lots(shop: Shop) -> list[dict[str, Any]]:
+    return [
+        {
+            "name": name,
+            "part": part,
+            "units": int(shop.units[lot]),
+            "family": None if shop.family is None else family_name(shop, lot),
+            "due": (due := due_date(shop, lot)),
+            "dueText": None if due is None else str(due_cell(shop, due)),
+            "own": [values[lot] for _, values in shop.own_columns],
+        }
+        for lot, (name, part) in enumerate(zip(shop.lot_names, telling_parts(shop.lot_names)))
+    ]
 
 
 def write_page(shop: Shop, solutions: Sequence[Mapping[str, Any]], picked: int, path: Path) -> None:
     timelines = [bars_of(shop, solution) for solution in solutions]
     rows = {row: index for index, row in enumerate(machine_rows(shop, [bar for bars in timelines for bar in bars]))}
+    # One scale for all schedules, so that a shorter one looks shorter.
+    end = max(1, *(bar.end for bars in timelines for bar in bars))
+    calendars = calendars_of(shop, end)
+    shown = list(dict.fromkeys(calendars[stage][machine] for stage, machine in rows))
     data = {
-        "lots": shop.lot_names,
-        "rows": [[shop.stage_names[stage], machine + 1, shop.busy_until[stage][machine]] for stage, machine in rows],
+        "name": shop.name,
+        "lots": _lots(shop),
+        "ownHeadings": [heading for heading, _ in shop.own_columns],
+        "header": [*HEADER, *lot_headings(shop)],
+        "rows": [[*row_name(shop, s, m), shop.busy_until[s][m], shown.index(calendars[s][m])] for s, m in rows],
+        "closed": [each.spans[each.spans[:, 0] < end].tolist() for each in shown],
+        "knots": knots_of(shown, end).tolist(),
         "ticks": shop.ticks,
+        "unit": shop.time_unit,
+        "seconds": SECONDS_IN.get(str(shop.time_unit)),
+        "start": shop.start_date and shop.start_date.replace(tzinfo=UTC).timestamp(),
+        "now": shop.past and shop.past.now,
         "objectives": [name.replace("_", " ") for name in solutions[0]["objectives"]],
-        "points": [list(solution["objectives"].values()) for solution in solutions],
+        "points": [[rounded(shop, value) for value in solution["objectives"].values()] for solution in solutions],
+        "lateness": [" ".join(lateness_lines(shop, solution, 5)) for solution in solutions],
         "picked": picked,
-        # Seven numbers for each bar, in one flat list, which keeps a large page small.
-        "bars": [
-            [
-                n
-                for b in bars
-                for n in (rows[b.stage, b.machine], b.lot, b.sublot, b.units, b.start, b.end - b.start, +b.critical)
-            ]
-            for bars in timelines
-        ],
+        "bars": [_flat(bars, rows) for bars in timelines],
     }
     here = files(__package__)
     template = jinja2.Environment(autoescape=True)
     template.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     page = template.from_string(here.joinpath("page.html").read_text(encoding="utf-8"))
-    write_text(
-        path, page.render(name=shop.name, data=data, script=here.joinpath("page.js").read_text(encoding="utf-8"))
-    )
+    script = "".join(here.joinpath(name).read_text(encoding="utf-8") for name in SCRIPTS)
+    write_text(path, page.render(name=shop.name, data=data, script=script))

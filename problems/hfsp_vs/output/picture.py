@@ -1,24 +1,32 @@
 """A Gantt chart as PNG or SVG."""
 
 import colorsys
+import textwrap
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 
 from aad.files import replacing
 from aad.report import shortened, style
 
-from ..shop import Shop
-from .timeline import Bar, bars_of, machine_rows
+from ..shop import Shop, calendars_of
+from .axis import date_marks, knots_of, spaced
+from .labels import label, telling_parts
+from .lateness import finishes, lateness_lines, rounded
+from .timeline import Bar, bars_of, machine_rows, row_name
 
-SETUP, BUSY, CRITICAL = "#9aa1a9", "#e4e6e9", "#c1121f"
+SETUP, BUSY, CRITICAL, LATE = "#9aa1a9", "#e4e6e9", "#c1121f", "#7a0010"
+CLOSED: dict[str, Any] = {"facecolor": "#ffffffb0", "edgecolor": "#c8ccd1", "hatch": "/////", "linewidth": 0}
 INCHES_PER_CHARACTER = 0.062
 MOST_INCHES = 40
+HALF = 0.36  # Of a bar's height, in rows.
 
 
 def lot_colour(lot: int) -> tuple[float, float, float]:
@@ -26,68 +34,130 @@ def lot_colour(lot: int) -> tuple[float, float, float]:
     return colorsys.hls_to_rgb((0.58 + 0.381966 * lot) % 1, (0.74, 0.82, 0.68)[lot % 3], 0.6)
 
 
-def _box(start: float, end: float, top: float, bottom: float) -> list[tuple[float, float]]:
-    return [(start, top), (end, top), (end, bottom), (start, bottom)]
+class _Chart:
+    """Places on the time axis run from 0 to 1."""
 
+    def __init__(self, shop: Shop, solution: Mapping[str, Any]) -> None:
+        self.shop, self.bars, self.done = shop, bars_of(shop, solution), finishes(shop, solution["schedule"])
+        self.rows = {row: index for index, row in enumerate(machine_rows(shop, self.bars))}
+        self.end = max(1, *(bar.end for bar in self.bars))
+        calendars = calendars_of(shop, self.end)
+        self.calendars = [calendars[stage][machine] for stage, machine in self.rows]
+        self.times, self.places = knots_of(self.calendars, self.end).T
+        self.width = min(max(11, 0.55 * shop.lots / int(shop.machines.min())), 24)
+        height = min(1.4 + 0.46 * len(self.rows) + 0.5 * (shop.due is not None), MOST_INCHES)
+        self.figure = Figure(figsize=(self.width, height), layout="constrained")
+        self.axes = self.figure.add_subplot()
 
-def _label(axes: Any, shop: Shop, bars: list[Bar], rows: dict[tuple[int, int], int], inches_per_tick: float) -> None:
-    """Name each lot on its longest sublot, or across all of them; and give the units where they fit."""
-    operations: dict[tuple[int, int], list[Bar]] = {}
-    for bar in bars:
-        if bar.sublot:
-            operations.setdefault((bar.lot, bar.stage), []).append(bar)
-    for (lot, _), own in operations.items():
-        row, name = rows[own[0].stage, own[0].machine], shortened(shop.lot_names[lot], 20)
-        length = sum(1 if sign.isascii() else 1.8 for sign in name) * INCHES_PER_CHARACTER
-        room = (own[-1].end - own[0].start) * inches_per_tick
-        if length > room and len(name) > 4 and room > 4 * INCHES_PER_CHARACTER:
-            name, length = shortened(name, int(len(name) * room / length)), room
-        with_units = (
-            [bar for bar in own if (bar.end - bar.start) * inches_per_tick > 0.2] if shop.units[lot] > 1 else []
+    def x(self, time: Any) -> Any:
+        return np.interp(time, self.times, self.places)
+
+    def boxes(self, spans: list[Any], top: float = -HALF, bottom: float = HALF, **look: Any) -> None:
+        """Draw spans of a row, a start and an end."""
+        rows, starts, ends = np.array(spans, float).reshape(-1, 3).T
+        left, right = self.x(starts), self.x(ends)
+        corners = [(left, rows + top), (right, rows + top), (right, rows + bottom), (left, rows + bottom)]
+        self.axes.add_collection(PolyCollection(list(np.transpose(corners, (2, 0, 1))), **look))
+
+    def draw_work(self) -> None:
+        shop, spans = self.shop, [(self.rows[bar.stage, bar.machine], bar.start, bar.end) for bar in self.bars]
+        self.boxes([(row, 0, shop.busy_until[s][m]) for (s, m), row in self.rows.items()], facecolors=BUSY)
+        colours = [lot_colour(bar.lot) if bar.sublot else SETUP for bar in self.bars]
+        self.boxes(spans, facecolors=colours, edgecolors="white", linewidths=0.6 * (shop.lots < 300))
+        self.boxes(
+            [span for span, bar in zip(spans, self.bars) if bar.critical], HALF, HALF + 0.12, facecolors=CRITICAL
         )
-        centre = (own[0].start + own[-1].end) / 2 / shop.ticks
-        if length <= room:
-            axes.text(centre, row - 0.13 * bool(with_units), name, ha="center", va="center", size=7)
-        elif length < 0.36 and room > 0.09:
-            axes.text(centre, row, name, ha="center", va="center", size=6, rotation=90)
-        for bar in with_units if length <= room else ():
-            middle = (bar.start + bar.end) / 2 / shop.ticks
-            axes.text(middle, row + 0.17, str(bar.units), ha="center", va="center", size=6, color="#444444")
+        closed = [(row, *span) for row, each in enumerate(self.calendars) for span in each.spans.tolist()]
+        self.boxes(closed, -0.5, 0.5, **CLOSED)
+        for (stage, _), row in self.rows.items():
+            if row and stage != list(self.rows)[row - 1][0]:
+                self.axes.axhline(row - 0.48, color="#c8ccd1", linewidth=0.6)
+        if shop.past:
+            self.axes.axvline(self.x(shop.past.now), color="black", linestyle="--", linewidth=1)
+
+    def draw_names(self) -> None:
+        """Name each lot across its sublots, and give the units where they fit."""
+        shop, inches, parts = self.shop, self.width - 1.6, telling_parts(self.shop.lot_names)
+        operations: dict[tuple[int, int], list[Bar]] = {}
+        for bar in (bar for bar in self.bars if bar.sublot):
+            operations.setdefault((bar.lot, bar.stage), []).append(bar)
+        for (lot, _), own in operations.items():
+            row, name = self.rows[own[0].stage, own[0].machine], shop.lot_names[lot]
+            left, right = self.x([own[0].start, own[-1].end])
+            room = int((right - left) * inches / INCHES_PER_CHARACTER / (1 if name.isascii() else 1.8))
+            look: dict[str, Any] = {"ha": "center", "va": "center"} | (
+                {"color": LATE, "weight": "bold"} if self.done[lot].lateness else {}
+            )
+            if room >= min(len(name), 4):
+                wide = [
+                    bar for bar in own if shop.units[lot] > 1 and np.ptp(self.x([bar.start, bar.end])) * inches > 0.2
+                ]
+                self.axes.text(
+                    (left + right) / 2, row - 0.13 * bool(wide), label(name, parts[lot], min(room, 20)), size=7, **look
+                )
+                for bar in wide:
+                    middle = self.x([bar.start, bar.end]).mean()
+                    self.axes.text(
+                        middle, row + 0.17, str(bar.units), ha="center", va="center", size=6, color="#444444"
+                    )
+            elif (right - left) * inches > 0.09:
+                self.axes.text((left + right) / 2, row, label(name, parts[lot], 4), size=6, rotation=90, **look)
+
+    def draw_axes(self) -> None:
+        shop, axes, count = self.shop, self.axes, int(self.width)
+        if shop.start_date:
+            marks = date_marks(shop, shop.start_date, self.end, count)
+        else:
+            values = MaxNLocator(count).tick_values(0, self.end / shop.ticks)
+            marks = [(each * shop.ticks, f"{each:.10g}") for each in values if each * shop.ticks <= self.end]
+        axes.set_xticks(*zip(*spaced([(self.x(time), text) for time, text in marks] or [(0, "")], 0.8 / self.width)))
+        names = (" · ".join(shortened(part, 20) for part in row_name(shop, *row)) for row in self.rows)
+        axes.set_yticks(range(len(self.rows)), list(names))
+        for is_late in (False, True):
+            dues = [e.due for e in self.done if e.due is not None and e.due <= self.end and bool(e.lateness) == is_late]
+            axes.plot(
+                self.x(dues),
+                [-0.62] * len(dues),
+                "v",
+                color=CRITICAL if is_late else SETUP,
+                markersize=5,
+                clip_on=False,
+            )
+        axes.set(xlim=(0, 1.005), ylim=(len(self.rows) - 0.4, -0.6 if shop.due is None else -0.8))
+
+    def draw_words(self, solution: Mapping[str, Any]) -> None:
+        shop, axes = self.shop, self.axes
+        unit = f" ({shop.time_unit})" if shop.time_unit and not shop.start_date else ""
+        folds = "; hours in which the whole shop is closed are folded up" if len(self.times) > 2 else ""
+        late = textwrap.wrap(" ".join(lateness_lines(shop, solution)), int(12 * self.width), max_lines=4)
+        axes.set_xlabel("\n".join([f"time{unit}{folds}", *late]))
+        totals = ", ".join(
+            f"{name.replace('_', ' ')} {rounded(shop, value):.10g}" for name, value in solution["objectives"].items()
+        )
+        axes.set_title(f"{shortened(shop.name, 40)}: {totals}", loc="left", fontsize=11, pad=22)
+        keys = [
+            (True, Patch(color=lot_colour(0), label="sublot, with its units")),
+            (True, Patch(color=SETUP, label="setup")),
+            (any(map(any, shop.busy_until)), Patch(color=BUSY, label="busy")),
+            (shop.closed or shop.shifts, Patch(**CLOSED, label="closed")),
+            (True, Line2D([], [], color=CRITICAL, linewidth=3, label="critical path")),
+            (shop.due is not None, Line2D([], [], color=SETUP, marker="v", linestyle="", label="due")),
+            (
+                any(e.lateness for e in self.done),
+                Line2D([], [], color=CRITICAL, marker="v", linestyle="", label="missed"),
+            ),
+            (shop.past, Line2D([], [], color="black", linestyle="--", label="replanned")),
+        ]
+        shown = [key for is_shown, key in keys if is_shown]
+        axes.legend(handles=shown, loc="lower right", bbox_to_anchor=(1, 1), ncols=len(shown), borderaxespad=0.2)
 
 
 def write_picture(shop: Shop, solution: Mapping[str, Any], path: Path) -> None:
-    bars = bars_of(shop, solution)
-    rows = {row: index for index, row in enumerate(machine_rows(shop, bars))}
-    makespan = max(1, *(bar.end for bar in bars))
-    width = min(max(11, 0.55 * shop.lots / int(shop.machines.min())), 24)
-    boxes = [
-        _box(b.start / shop.ticks, b.end / shop.ticks, *(rows[b.stage, b.machine] + s * 0.36 for s in (-1, 1)))
-        for b in bars
-    ]
-    busy = [_box(0, shop.busy_until[s][m] / shop.ticks, row - 0.36, row + 0.36) for (s, m), row in rows.items()]
-    path_marks = [
-        _box(box[0][0], box[1][0], box[2][1], box[2][1] + 0.12) for box, bar in zip(boxes, bars) if bar.critical
-    ]
     with style():
-        figure = Figure(figsize=(width, min(1.4 + 0.46 * len(rows), MOST_INCHES)), layout="constrained")
-        axes = figure.add_subplot()
-        colours = [lot_colour(bar.lot) if bar.sublot else SETUP for bar in bars]
-        axes.add_collection(PolyCollection(busy, facecolors=BUSY))
-        axes.add_collection(
-            PolyCollection(boxes, facecolors=colours, edgecolors="white", linewidths=0.6 * (shop.lots < 300))
-        )
-        axes.add_collection(PolyCollection(path_marks, facecolors=CRITICAL))
-        for (stage, _), row in rows.items():
-            if row and stage != list(rows)[row - 1][0]:
-                axes.axhline(row - 0.48, color="#c8ccd1", linewidth=0.6)
-        _label(axes, shop, bars, rows, (width - 1.6) / makespan)
-        axes.set_yticks(range(len(rows)), [f"{shortened(shop.stage_names[s], 20)} · {m + 1}" for s, m in rows])
-        axes.set(xlim=(0, 1.005 * makespan / shop.ticks), ylim=(len(rows) - 0.4, -0.6), xlabel="time")
-        totals = ", ".join(f"{name.replace('_', ' ')} {value}" for name, value in solution["objectives"].items())
-        axes.set_title(f"{shortened(shop.name, 60)}: {totals}", loc="left", fontsize=11)
-        keys = [Patch(color=lot_colour(0), label="sublot, with its units"), Patch(color=SETUP, label="setup")]
-        keys += [Patch(color=BUSY, label="busy")] if any(map(any, shop.busy_until)) else []
-        critical = Line2D([], [], color=CRITICAL, linewidth=3, label="critical path")
-        axes.legend(handles=[*keys, critical], loc="lower right", bbox_to_anchor=(1, 1), ncols=4, borderaxespad=0.2)
+        chart = _Chart(shop, solution)
+        chart.draw_work()
+        chart.draw_names()
+        chart.draw_axes()
+        chart.draw_words(solution)
         with replacing(path) as draft:
-            figure.savefig(draft, format=path.suffix[1:].lower(), dpi=130)
+            chart.figure.savefig(draft, format=path.suffix[1:].lower(), dpi=130)

@@ -6,10 +6,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..shop import Shop
+from ..calendars import Calendar
+from ..saved import operations_of
+from ..shop import Shop, calendars_of, machine_name
 
 
-@dataclass
+@dataclass(eq=False)
 class Bar:
     """A setup, with sublot number 0, or a sublot. Times are in ticks."""
 
@@ -24,41 +26,33 @@ class Bar:
     causes: list["Bar"] = field(default_factory=list, repr=False)  # What it could not have started before.
 
 
+def _holds_up(calendar: Calendar, end: int, start: int) -> bool:
+    """Tell whether something starts as soon as it can after something else."""
+    return end == start or (end < start and len(calendar.spans) > 0 and calendar.worked(end) == calendar.worked(start))
+
+
 def bars_of(shop: Shop, solution: Mapping[str, Any]) -> list[Bar]:
     """Return bars by stage, machine and time. A setup is drawn just before its lot's first sublot."""
-    operations = sorted(
-        solution["schedule"],
-        key=lambda op: (op["stage"], op["machine"], op["sublots"][0]["start"], op["sublots"][-1]["end"]),
-    )
+    operations = operations_of(shop, solution)
+    calendars = calendars_of(shop, max(each.sublots[-1][2] for each in operations))
     bars: list[Bar] = []
-    upstream: dict[tuple[int, int], tuple[list[int], list[Bar]]] = {}
-    for operation in operations:
-        lot, stage, machine = operation["lot"], operation["stage"], operation["machine"]
-        own = [
-            Bar(
-                lot,
-                stage,
-                machine,
-                number,
-                each["units"],
-                round(each["start"] * shop.ticks),
-                round(each["end"] * shop.ticks),
-            )
-            for number, each in enumerate(operation["sublots"], 1)
-        ]
-        cuts = list(itertools.accumulate(bar.units for bar in own))
-        upstream[lot, stage] = cuts, own
-        setup = Bar(lot, stage, machine, 0, 0, own[0].start - int(shop.setup[stage, lot]), own[0].start)
+    upstream: dict[int, tuple[list[int], list[Bar]]] = {}
+    for lot, stage, machine, setup_span, sublots in operations:
+        own = [Bar(lot, stage, machine, number, *each) for number, each in enumerate(sublots, 1)]
+        setup, calendar = Bar(lot, stage, machine, 0, 0, *setup_span), calendars[stage][machine]
         for bar in (setup, *own):
-            if bars and (bars[-1].stage, bars[-1].machine, bars[-1].end) == (stage, machine, bar.start):
+            is_same_machine = bars and (bars[-1].stage, bars[-1].machine) == (stage, machine)
+            if is_same_machine and _holds_up(calendar, bars[-1].end, bar.start):
                 bar.causes.append(bars[-1])
             bars.append(bar)
-        for bar, cut in zip([setup if shop.attached else own[0], *own[1:]], cuts if stage else ()):
-            their_cuts, theirs = upstream[lot, stage - 1]
+        cuts, (their_cuts, theirs) = list(itertools.accumulate(bar.units for bar in own)), upstream.get(lot, ([], []))
+        for bar, cut in zip([setup if shop.attached else own[0], *own[1:]], cuts if theirs else ()):
             feeder = theirs[bisect.bisect_left(their_cuts, cut)]
-            if feeder.end + shop.transport[stage - 1, lot] == bar.start:
+            if _holds_up(calendar, feeder.end + shop.transport[feeder.stage, lot], bar.start):
                 bar.causes.append(feeder)
-        if not shop.attached and not setup.causes and setup.start > shop.busy_until[stage][machine]:
+        upstream[lot] = cuts, own
+        is_first = _holds_up(calendar, shop.busy_until[stage][machine], setup.start)
+        if not (shop.attached or setup.causes or is_first) and setup in own[0].causes:
             own[0].causes.remove(setup)  # It could have run earlier, so it holds nothing up.
     latest: Bar | None = max(reversed(bars), key=lambda bar: bar.end)
     while latest:
@@ -72,3 +66,7 @@ def machine_rows(shop: Shop, bars: list[Bar]) -> list[tuple[int, int]]:
     used = {(bar.stage, bar.machine) for bar in bars}
     every = ((stage, machine) for stage, count in enumerate(shop.machines.tolist()) for machine in range(count))
     return [row for row in every if row in used or shop.machines[row[0]] <= 5]
+
+
+def row_name(shop: Shop, stage: int, machine: int) -> tuple[str, str]:
+    return shop.stage_names[stage], str(machine_name(shop, stage, machine))

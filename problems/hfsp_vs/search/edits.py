@@ -4,15 +4,20 @@ from aad import Array, Generator, below, kernel
 
 from ..data import Data
 from ..layout import row_of
+from ..rich_data import SKIPS
 from ..splits import add_cut, find_cut, most_sublots, remove_cut
 
 EXTEND = 0.45  # The chance that a span grows by one more stage at each end.
 
 
 @kernel
-def _span(data: Data, stage: int, rng: Generator) -> tuple[int, int]:
+def _span(data: Data, lot: int, stage: int, rng: Generator) -> tuple[int, int]:
     """Draw a first and a last stage around the transfer into `stage`."""
     first, last = max(stage - 1, 0), stage
+    while data.constrained and first > 0 and data.role[first, lot] == SKIPS:
+        first -= 1
+    while data.constrained and last < data.stages - 1 and data.role[last, lot] == SKIPS:
+        last += 1
     if rng.random() < 0.15:
         return (0, last) if rng.random() < 0.5 else (first, data.stages - 1)
     while first > 0 and rng.random() < EXTEND:
@@ -56,7 +61,7 @@ def add_across(data: Data, lot: int, stage: int, draft: Array, rng: Generator) -
         before = first > 0 and (last == len(draft) - 1 or rng.random() < 0.5)
         add_cut(draft, first - 1 if before else min(last + 1, len(draft) - 1), cut, most)
         return
-    first, last = _span(data, stage, rng)
+    first, last = _span(data, lot, stage, rng)
     row = row_of(data, stage)
     column = 1 + below(rng, draft[row, 0])
     start = draft[row, column - 1] if column > 1 else 0
@@ -80,13 +85,13 @@ def remove_across(draft: Array, rng: Generator) -> None:
 
 
 @kernel
-def shift_across(draft: Array, rng: Generator) -> None:
+def shift_across(draft: Array, container: int, rng: Generator) -> None:
     """Move a cut at all the neighbouring stages that have it; at times all later or earlier cuts go along."""
     row, cut = _random_cut(draft, rng)
     if not cut:
         return
     first, last = _rows_with(draft, row, cut)
-    distance = 1 + int(rng.random() ** 3 * 0.15 * draft[row, draft[row, 0]])
+    distance = container + int(rng.random() ** 3 * 0.15 * draft[row, draft[row, 0]])
     distance *= 2 * below(rng, 2) - 1
     way = below(rng, 6)
     low, high = 1 if way == 0 else cut, draft[row, draft[row, 0]] - 1 if way == 1 else cut
@@ -127,7 +132,7 @@ def pace_ratio(data: Data, lot: int, first: int, last: int) -> float:
 @kernel
 def resplit_across(data: Data, lot: int, stage: int, draft: Array, rng: Generator) -> None:
     """Split a span of stages anew, geometrically, with about as many sublots as it had."""
-    first, last = _span(data, stage, rng)
+    first, last = _span(data, lot, stage, rng)
     row, cut = _random_cut(draft, rng)
     if cut and len(draft) > 1 and rng.random() < 0.5:
         first, last = _rows_with(draft, row, cut)

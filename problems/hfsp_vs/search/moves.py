@@ -61,7 +61,7 @@ def shift(instance: Data, solution: Array, rng: Generator) -> bool:
     if lot < 0:
         return False
     draft = read_splits(instance, solution, lot, 0)
-    shift_across(draft, rng)
+    shift_across(draft, instance.container[lot], rng)
     return write_splits(instance, solution, lot, draft)
 
 

@@ -10,7 +10,7 @@ from aad import Array, kernel, raw
 
 from ..data import ATTACHED_SETUPS, Data
 from ..layout import cut_range
-from .forward import Timing, occupy, terms_of
+from .state import Timing, occupy, terms_of
 
 SERVES = ATTACHED_SETUPS
 

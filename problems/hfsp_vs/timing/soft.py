@@ -5,6 +5,8 @@ comes as near to the true one as the softness is small. `rate` is one over the s
 
 A head is the length of the paths up to a point of the schedule, and a tail that of the paths from there to the end.
 They combine by `soft_max` just as they do by `max`, so a change is judged from its neighbours alone.
+
+Where durations depend on the plan, `adopt_plan` must have noted them first. Closed hours and kept work are not known.
 """
 
 import math
@@ -13,11 +15,12 @@ import numpy as np
 
 from aad import Array, kernel, raw
 
-from ..data import ATTACHED_SETUPS, BUSY_MACHINES, RELEASES, Data
+from ..data import ATTACHED_SETUPS, BUSY_MACHINES, CHANGEOVERS, RELEASES, SKIPPED_STAGES, UNLIKE_MACHINES, Data, Terms
 from ..layout import cut_range, lot_of, machine_of, pin_at, row_of
-from .forward import terms_of
+from .forward import needs_machine
+from .state import pace_on, set_terms, setup_after, terms_in
 
-SERVES = ATTACHED_SETUPS | BUSY_MACHINES | RELEASES
+SERVES = ATTACHED_SETUPS | BUSY_MACHINES | RELEASES | SKIPPED_STAGES | UNLIKE_MACHINES | CHANGEOVERS
 NEVER = -1e18
 HEADS, TAILS, ONWARD, ARRIVALS, WORK = range(5)  # The planes of an array `soft`, each indexed [stage, lot].
 BEFORE, AFTER = range(2)  # Those of `links`: the lot's neighbours on its machine, or -1.
@@ -29,6 +32,24 @@ _SOFTPLUS = np.append(np.log1p(np.exp(-np.arange(_STEPS * _REACH) / _STEPS)), [0
 @kernel
 def soft_timing_serves(data: Data) -> bool:
     return data.features & ~SERVES == 0
+
+
+@kernel
+def soft_terms_of(data: Data, lot: int, stage: int) -> Terms:
+    return terms_in(data.soft_terms, data, lot, stage)
+
+
+@kernel
+def adopt_plan(data: Data, solution: Array, stage: int) -> None:
+    """Note the durations that a stage's operations have on their pinned machines, after the lots before them."""
+    for machine in range(data.machines[stage]):
+        data.family_on[machine] = data.first_family[stage, machine]
+    for position in range(data.lots):
+        pin = pin_at(data, solution, stage, position)
+        lot, machine = lot_of(pin), machine_of(pin)
+        if needs_machine(data, lot, stage):
+            setup, data.family_on[machine] = setup_after(data, data.family_on[machine], lot, stage), data.family[lot]
+            set_terms(data.soft_terms, data, lot, stage, pace_on(data, lot, stage, machine), setup)
 
 
 @kernel
@@ -52,25 +73,29 @@ def growth(old: float, new: float, total: float) -> float:
 
 
 @kernel
-def fill_tails(data: Data, solution: Array, rate: float, onward: Array, tails: Array, after: Array) -> float:
+def fill_tails(
+    data: Data, solution: Array, rate: float, times: Array, onward: Array, tails: Array, after: Array
+) -> float:
     """Walk the pinned plan backwards, and return its soft makespan. Results are indexed [stage, lot]:
 
     `onward`, the paths from before the setup that leave with a sublot; `tails`, all paths from there;
-    `after`, the next lot on the machine or -1.
+    `after`, the next lot on the machine or -1. Each sublot's tail goes into ``times[stage % len(times)]``.
     """
     cuts, total = raw(solution), NEVER
     for stage in range(data.stages - 1, -1, -1):
         later = min(stage + 1, data.stages - 1)
-        here, there = raw(data.soft_times[stage & 1]), raw(data.soft_times[1 - (stage & 1)])
+        here, there = raw(times[stage % len(times)]), raw(times[later % len(times)])
         for machine in range(data.machines[stage]):
             data.last_lot[machine] = -1
         for position in range(data.lots - 1, -1, -1):
             pin = pin_at(data, solution, stage, position)
             lot, machine = lot_of(pin), machine_of(pin)
-            follower = after[stage, lot] = data.last_lot[machine]
-            data.last_lot[machine] = lot
-            terms = terms_of(data, lot, stage)
-            pace, setup, lag = terms.unit_time * rate, terms.setup * rate, terms_of(data, lot, later).lag * rate
+            follower = -1
+            if not data.constrained or needs_machine(data, lot, stage):
+                follower, data.last_lot[machine] = data.last_lot[machine], lot
+            after[stage, lot] = follower
+            terms = soft_terms_of(data, lot, stage)
+            pace, setup, lag = terms.unit_time * rate, terms.setup * rate, soft_terms_of(data, lot, later).lag * rate
             first, stop = cut_range(data, solution, lot, stage)
             fed_first, fed_stop = (0, 0) if stage == later else cut_range(data, solution, lot, later)
             leaving = data.units[lot] * pace if stage == later else NEVER
@@ -103,7 +128,7 @@ def fill_arrivals(data: Data, solution: Array, stage: int, rate: float, arrivals
     here, there = raw(data.soft_times[stage & 1]), raw(data.soft_times[1 - (stage & 1)])
     for lot in range(data.lots):
         first, stop = cut_range(data, solution, lot, stage)
-        terms = terms_of(data, lot, stage)
+        terms = soft_terms_of(data, lot, stage)
         pace, lag, done = terms.unit_time * rate, terms.lag * rate, -terms.hold * rate
         start, upstream = lag - done if stage == 0 else NEVER, cut_range(data, solution, lot, max(stage - 1, 0))[0]
         for index in range(first, stop):
@@ -120,7 +145,7 @@ def join_machine(data: Data, solution: Array, stage: int, lot: int, rate: float,
     """Put a lot on a machine whose head is `free`, store its sublots' heads, and return the machine's new head."""
     cuts, here = raw(solution), raw(data.soft_times[stage & 1])
     first, stop = cut_range(data, solution, lot, stage)
-    terms = terms_of(data, lot, stage)
+    terms = soft_terms_of(data, lot, stage)
     start, pace = free + terms.setup * rate, terms.unit_time * rate
     for index in range(first, stop):
         free = here[index] = soft_max(start, here[index]) + cuts[index] * pace
@@ -134,7 +159,7 @@ def through_lot(data: Data, lot: int, draft: Array, rate: float, around: Array) 
     for stage in range(data.stages):
         here, there = raw(data.soft_times[stage & 1]), raw(data.soft_times[1 - (stage & 1)])
         cuts, fed = raw(draft[row_of(data, stage)]), raw(draft[row_of(data, max(stage - 1, 0))])
-        terms = terms_of(data, lot, stage)
+        terms = soft_terms_of(data, lot, stage)
         pace, lag = terms.unit_time * rate, terms.lag * rate
         start, done, upstream = around[FREE, stage] + terms.setup * rate, -terms.hold * rate, 1
         if stage == 0:

@@ -1,0 +1,104 @@
+"""When a machine is closed, and how work that pauses then maps to the clock. All times are in ticks."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from aad import Array
+
+DAY = 86_400
+WEEK = 7 * DAY
+SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3600, "days": DAY, "weeks": WEEK}
+
+Spans = tuple[tuple[int, int], ...]
+
+
+class Shift(NamedTuple):
+    """Working hours on some weekdays, of which Monday is 0.
+
+    `start` and `end` are seconds from that day's midnight, so a night shift ends after 86,400. Without a `machine` it
+    holds for a whole stage, and without a `stage` for the shop.
+    """
+
+    days: tuple[int, ...]
+    start: int
+    end: int
+    stage: int | None = None
+    machine: int | None = None
+
+
+def merged(spans: Iterable[Sequence[int]]) -> Spans:
+    """Sort spans, join those that touch, and drop what is empty or before time 0."""
+    joined: list[tuple[int, int]] = []
+    for start, end in sorted((max(start, 0), end) for start, end in spans):
+        if joined and start <= joined[-1][1]:
+            joined[-1] = joined[-1][0], max(end, joined[-1][1])
+        elif start < end:
+            joined.append((start, end))
+    return tuple(joined)
+
+
+def weekly_pauses(shifts: Iterable[Shift], first_second: int) -> Spans:
+    """Return the seconds between shifts, in a week that begins this many seconds after a Monday's midnight."""
+    begun = (((day * DAY + each.start - first_second) % WEEK, each) for each in shifts for day in each.days)
+    spans = merged((at - past, at - past + each.end - each.start) for at, each in begun for past in (0, WEEK))
+    edges = [0, *(min(edge, WEEK) for span in spans for edge in span), WEEK]
+    return merged(zip(edges[::2], edges[1::2]))
+
+
+class Hours(NamedTuple):
+    """A machine's `closed` spans, and the `pauses` that come again after each `week`."""
+
+    closed: Spans = ()
+    pauses: Spans = ()
+    week: int = 0
+
+    def longest_wait(self, work: int) -> int:
+        """Return a bound on the closed time that falls into so much work, whenever that begins."""
+        lengths = [end - start for start, end in self.closed]
+        if not self.pauses:
+            return sum(lengths)
+        each_week = max(self.week - sum(end - start for start, end in self.pauses), 1)
+        lost = sum(min(length, -(-length // self.week) * each_week) for length in lengths)
+        return -(-(work + lost) // each_week) * self.week - work
+
+    def count_spans(self, until: int) -> int:
+        return len(self.closed) + (len(self.pauses) * (until // self.week + 1) if self.pauses else 0)
+
+    def calendar(self, until: int) -> "Calendar":
+        spans = np.array(self.closed, np.int64).reshape(-1, 2)
+        if self.pauses:
+            weeks = self.week * np.arange(until // self.week + 1)
+            spans = np.vstack([spans, (weeks[:, None, None] + np.array(self.pauses)).reshape(-1, 2)])
+        if not len(spans):
+            return Calendar(spans)
+        spans = spans[spans[:, 0].argsort()]
+        starts, ends = spans[:, 0], np.maximum.accumulate(spans[:, 1])
+        apart = starts[1:] > ends[:-1]
+        return Calendar(np.column_stack([starts[np.append(True, apart)], ends[np.append(apart, True)]]))
+
+
+class Calendar:
+    """Closed spans that are sorted and apart. The methods take numbers or arrays."""
+
+    def __init__(self, spans: Array) -> None:
+        self.spans = spans
+        self._lost = np.append(0, np.cumsum(spans[:, 1] - spans[:, 0]))
+        self._worked_before = spans[:, 0] - self._lost[:-1]
+        self._ends = np.append(0, spans[:, 1])
+
+    def worked(self, time: Any) -> Any:
+        """Return the open time from 0 to `time`."""
+        begun = np.searchsorted(self.spans[:, 0], time, "right")
+        return np.where(begun > 0, np.maximum(time, self._ends[begun]), time) - self._lost[begun]
+
+    def finish(self, start: Any, work: Any) -> Any:
+        """Return when work ends that may begin at `start`."""
+        total = self.worked(start) + work
+        return np.maximum(start, total + self._lost[np.searchsorted(self._worked_before, total)])
+
+    def begin(self, end: Any, work: Any) -> Any:
+        """Return the latest start of work that is done by `end`."""
+        total = self.worked(end) - work
+        return np.minimum(end, total + self._lost[np.searchsorted(self._worked_before, total, "right")])

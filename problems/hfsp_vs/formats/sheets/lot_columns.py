@@ -1,0 +1,157 @@
+"""What each column of a table of lots means. One that means nothing to aad is the planner's own."""
+
+import re
+from datetime import date
+from typing import Any, NamedTuple
+
+from aad import InputError
+from aad.errors import brief, unknown
+from aad.files import Row
+
+from ..raw import Cell, field_name, name_in, warn
+from .plant import Place, Plant
+from .tables import Table, filled
+from .vocabulary import COLUMNS, KINDS, PIECES, STAND_INS, Heading, heading_of, near_miss, without_last_unit
+
+OF_LOT = ("lot", "units", "release", "due", "family", "container", "weight")
+_LONGEST_FIRST = sorted(KINDS, key=len, reverse=True)
+_LIKE_A_RULE = re.compile(
+    r"(?:^|_)(?:min|max|minimum|maximum|machine|machines|sublots?|shifts?|start|time|date)(?:_|$)"
+)
+
+
+class Time(NamedTuple):
+    """A column of times. In a table with a row for each operation, the row gives the place."""
+
+    kind: str
+    stage: int | None = None
+    machine: int | None = None
+
+
+def _split_off_kind(name: str, places: dict[str, Place]) -> tuple[str, Place | None] | None:
+    """Read a name such as ``cutting_setup``. The place is None if the rest of it names none."""
+    stray = None
+    for word in (word for word in _LONGEST_FIRST if word in name.replace("_", "")):
+        spelt = "_?".join(word)
+        for found in filter(None, (re.fullmatch(rf"(.*?)_?{spelt}", name), re.fullmatch(rf"{spelt}_?(.*)", name))):
+            if (place := places.get(found[1], places.get(found[1].replace("_", "")))) is not None:
+                return KINDS[word], place
+            is_telling = word not in ("time", "时间") and KINDS[word] != "rate"
+            stray = stray or ((KINDS[word], None) if is_telling and name.startswith(found[1]) else None)
+    return stray
+
+
+def _is_date(value: Any) -> bool:
+    return isinstance(value, date) or bool(re.match(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}", str(value)))
+
+
+class LotColumns:
+    """`known` has the column of each meaning, and `own` that of each of the planner's headings."""
+
+    def __init__(self, table: Table, plant: Plant) -> None:
+        self.table, self.plant, self._places = table, plant, plant.places()
+        self.known: dict[Any, int] = {}
+        self.headings: dict[int, Heading] = {}
+        claims = []
+        for column, cell in filled(table.header):
+            for heading in (heading_of(cell), without_last_unit(heading_of(cell))):
+                if claim := None if str(cell).startswith("#") else self._claim(cell, heading):
+                    self.headings[column] = heading
+                    claims.append((claim[1], column, claim[0]))
+                    break
+        for rank, column, meaning in sorted(claims):
+            if self.known.setdefault(meaning, column) != column and rank == 0:
+                said = f"the column {brief(table.header.cells[column])} is there twice"
+                raise InputError(f"{table.header.place(column)}: {said}; see {table.header.place(self.known[meaning])}")
+        self.own: dict[str, int] = {}
+
+    @property
+    def has_times(self) -> bool:
+        return any(isinstance(meaning, Time) for meaning in self.known)
+
+    def _claim(self, cell: Any, heading: Heading) -> tuple[Any, int] | None:
+        """Return a meaning, and a rank by which the heading yields it to another."""
+        wanted = (*OF_LOT, "stage", "machine") if self.table.kind == "operations" else OF_LOT
+        if heading.meaning in wanted and not (heading.key == "weight" and heading.brackets):  # As in "weight (kg)".
+            return heading.meaning, int(heading.key == "priority") if heading.key in COLUMNS else STAND_INS[
+                heading.key
+            ][1]
+        if self.table.kind == "operations":
+            return (Time(KINDS[heading.key].replace("rate", "unit_time")), 0) if heading.key in KINDS else None
+        if (split := _split_off_kind(heading.name, self._places)) and split[1]:
+            return Time(split[0].replace("rate", "unit_time"), *split[1]), 0
+        place = self._places.get(field_name(cell)) or self._places.get(heading.name) or self._places.get(heading.key)
+        return place and (Time("unit_time", *place), 1)
+
+    def check(self) -> None:
+        """Refuse what looks like a slip, lest a misspelt column be lost, and find the planner's own columns."""
+        header, used = self.table.header, set(self.known.values())
+        for meaning, column in self.known.items():
+            self._check_unit(meaning, column)
+        for column, cell in filled(header):
+            if column not in used:
+                if not str(cell).startswith("#"):
+                    self._check_stranger(column, cell)
+                name = name_in(cell)
+                self.own[f"{name} ({column + 1})" if name in self.own else name] = column
+        self.table.require_headings()
+        if heading_of(header.cell(self.known.get("weight", 10**6))).key in ("priority", "优先级"):
+            said = "a priority is taken as a weight, so a larger number is more urgent; call it weight to say so"
+            warn(f"{header.place(self.known['weight'])}: {said}")
+
+    def _check_stranger(self, column: int, cell: Any) -> None:
+        heading, place, stages = heading_of(cell), self.table.header.place(column), [e.value for e in self.plant.names]
+        kinds, absent = ("unit time", "setup", "transport"), [each for each in OF_LOT if each not in self.known]
+        spellings = [*kinds] if self.table.kind == "operations" else [f"{s} {kind}" for s in stages for kind in kinds]
+        others = [*absent, *(f"{each} date" for each in absent if each in ("due", "release")), "quantity", *stages]
+        near = (
+            None if column in self.headings or heading.meaning else near_miss(heading.key, map(str, spellings + others))
+        )
+        if near or (_split_off_kind(heading.name, self._places) and column not in self.headings):
+            raise InputError(
+                f"{place}: {unknown('column', cell, [near] if near else spellings)} (start a column of your own with #)"
+            )
+        names_stage = any(field_name(stage) in heading.name for stage in stages)
+        has_dates = {"due", "release"} - self.known.keys() and any(
+            _is_date(row.cell(column)) for row in self.table.rows[:20]
+        )
+        if (
+            names_stage
+            or has_dates
+            or heading.unit
+            or _LIKE_A_RULE.search(heading.name)
+            or heading.meaning in ("due", "release")
+        ):
+            warn(f"{place}: the column {brief(cell)} is only carried along, not planned with; a # before it says so")
+
+    def _check_unit(self, meaning: Any, column: int) -> None:
+        heading, cell = self.headings[column], self.table.header.cells[column]
+        kind, said = (
+            meaning.kind if isinstance(meaning, Time) else meaning,
+            f"{self.table.header.place(column)}: {brief(cell)}",
+        )
+        if kind in ("units", "container") and heading.brackets and field_name(heading.brackets) not in PIECES:
+            warn(f"{said}: the numbers are not converted, so one unit is one of {brief(heading.brackets)}")
+        if kind not in ("unit_time", "setup", "transport", "release", "due") or field_name(cell) in self._places:
+            return
+        if isinstance(meaning, Time) and meaning.machine is not None and kind != "unit_time":
+            raise InputError(f"{said}: only unit times may differ between the machines of a stage")
+        split = _split_off_kind(heading.name, self._places)
+        is_rate = heading.is_rate or KINDS.get(heading.key, split and split[0]) == "rate"
+        if kind == "unit_time" and (heading.is_for_lot or (is_rate and not (heading.is_rate and heading.unit))):
+            raise InputError(f"{said}: give the time for one unit, as in (min), or a rate, as in (pieces an hour)")
+        if kind in ("setup", "transport") and is_rate:
+            raise InputError(f"{said}: give a time, as in (min)")
+        if heading.brackets and not heading.unit and not re.search("date|yy|日期", heading.brackets):
+            warn(f"{said}: {brief(heading.brackets)} is no time unit that aad knows, so the column is not converted")
+
+    def cell(self, row: Row, meaning: Any) -> Cell:
+        column = self.known[meaning]
+        heading, cell = self.headings[column], self.table.cell(row, column)
+        is_time = isinstance(meaning, Time)
+        return Cell(
+            cell.value,
+            cell.place,
+            heading.unit if is_time or not heading.is_rate else None,
+            heading.is_rate and is_time,
+        )

@@ -1,0 +1,149 @@
+"""The tables of stages and of machines, and finding a stage or a machine by its name."""
+
+import re
+from collections import Counter
+
+from aad import InputError
+from aad.errors import brief, unknown
+from aad.files import Row
+
+from ..checking import MAX_MACHINES
+from ..raw import EMPTY, Cell, check_size, field_name, name_in
+from ..values import count_in
+from .tables import Table
+from .vocabulary import heading_of, is_dash, squashed
+
+Place = tuple[int, int | None]  # A stage, and perhaps one of its machines.
+_EVERY = ("all", "allstages", "allmachines", "shop", "any", "*", "全部", "所有")
+
+
+def _unless_dash(cell: Cell) -> Cell:
+    return cell._replace(value=None) if is_dash(cell.value) else cell
+
+
+class Plant:
+    """The stages in the order of flow, with their machines."""
+
+    def __init__(self, stages: Table | None, machines: Table | None) -> None:
+        self.names: list[Cell] = []
+        self.counts: list[Cell] = []
+        self.busy: list[list[Cell]] = []
+        self.speeds: dict[tuple[int, int], Cell] = {}
+        self._stages: dict[str, int] = {}
+        self._named: dict[int, list[Cell]] = {}
+        if stages:
+            self._read_stages(stages)
+        if machines:
+            self._read_machines(machines, may_add_stages=stages is None)
+        check_size(1, len(self.names))
+        self.sizes = [count_in(cell, MAX_MACHINES) for cell in self.counts]
+        numbers = [[Cell(number + 1, "") for number in range(size)] for size in self.sizes]
+        self.machine_names = [self._named.get(at, own) for at, own in enumerate(numbers)] if self._named else []
+        self._machines = [
+            {field_name(each.value): at for at, each in enumerate(own)} for own in self.machine_names or numbers
+        ]
+
+    def _add_stage(self, name: Cell, count: Cell, busy: list[Cell]) -> None:
+        if name.value is None:
+            raise InputError(f"{name.place}: the stage has no name")
+        if self._stages.setdefault(field_name(name.value), len(self.names)) != len(self.names):
+            raise InputError(f"{name.place}: the stage name {brief(name.value)} is a duplicate")
+        self.names.append(name)
+        self.counts.append(count)
+        self.busy.append(busy)
+        check_size(1, len(self.names))
+
+    def _read_stages(self, table: Table) -> None:
+        keys = (heading_of(cell).key for cell in table.header.cells)
+        found = (re.fullmatch(r"(?:busyuntil|占用至|忙至)([1-9][0-9]{0,3})?", key) for key in keys)
+        aliases = {each[0]: f"busy_until_{each[1] or 1}" for each in found if each}
+        columns = table.columns(["stage", "machines", "busy_until_1", *aliases.values()], aliases | {"name": "stage"})
+        for name in ("stage", "machines"):
+            table.require(columns, name, name)
+        busy = {int(name[11:]): column for name, column in columns.items() if name.startswith("busy")}
+        for row in table.rows:
+            last = max((number for number, column in busy.items() if row.cell(column) is not None), default=0)
+            own = [_unless_dash(table.cell(row, busy.get(number + 1))) for number in range(last)]
+            self._add_stage(table.cell(row, columns["stage"]), table.cell(row, columns["machines"]), own)
+
+    def _read_machines(self, table: Table, may_add_stages: bool) -> None:
+        columns, name = table.columns(["stage", "machine", "speed", "busy_until"]), EMPTY
+        if heading_of(speed := table.header.cell(columns.get("speed", 10**6))).is_rate:
+            raise InputError(
+                f"{table.header.place(columns['speed'])}: {brief(speed)}: a speed is a factor, such as 1.5"
+            )
+        for row in table.rows:
+            given, machine, speed, busy = (
+                table.cell(row, columns.get(key)) for key in ("stage", "machine", "speed", "busy_until")
+            )
+            name = name if given.value is None and name.value is not None else given
+            if may_add_stages and (name.value is None or field_name(name.value) not in self._stages):
+                self._add_stage(name, EMPTY, [])
+            if machine.value is None:
+                raise InputError(f"{machine.place}: the machine has no name")
+            own = self._named.setdefault(stage := self.stage(name), [])
+            is_percent = heading_of(table.header.cell(columns.get("speed", 10**6))).brackets == "%"
+            if speed.value is not None:
+                self.speeds[stage, len(own)] = (
+                    speed._replace(value=f"{speed.value}".rstrip("%") + "%") if is_percent else speed
+                )
+            if _unless_dash(busy).value is not None:
+                self.busy[stage] += [EMPTY] * (len(own) + 1 - len(self.busy[stage]))
+                if self.busy[stage][len(own)].value is not None:
+                    raise InputError(f"{busy.place}: this is given in the table of stages too")
+                self.busy[stage][len(own)] = busy
+            own.append(machine)
+        self._count_machines(table, may_add_stages)
+
+    def _count_machines(self, table: Table, is_alone: bool) -> None:
+        if is_alone and all(len(own) == 1 and name_in(own[0].value).isdecimal() for own in self._named.values()):
+            raise InputError(f"{table.header.place()}: {unknown('column', 'machine', ['machines'])}")
+        for stage, own in self._named.items():
+            if (count := self.counts[stage]).value is not None and count_in(count, MAX_MACHINES) != len(own):
+                raise InputError(f"{count.place}: this says {count.value}, and {table.header.place()} lists {len(own)}")
+            self.counts[stage] = Cell(len(own), own[-1].place)
+
+    def stage(self, cell: Cell) -> int:
+        if cell.value is None or (stage := self._stages.get(field_name(cell.value))) is None:
+            cause = unknown("stage", cell.value, [each.value for each in self.names])
+            raise InputError(f"{cell.place}: {'the stage is missing' if cell.value is None else cause}")
+        return stage
+
+    def stage_in(self, text: str) -> int | None:
+        """Return the stage that a caption mentions."""
+        words = field_name(text).replace("_", " ")
+        named = [
+            name
+            for name in self._stages
+            if re.search(rf"(?<![a-z0-9]){re.escape(name.replace('_', ' '))}(?![a-z0-9])", words)
+        ]
+        return self._stages[max(named, key=len)] if named else None
+
+    def place(self, table: Table, row: Row, columns: dict[str, int]) -> tuple[int | None, int | None]:
+        """Return the stage and the machine of a row. Either may be left out, to mean all, or the caption's stage."""
+        stage, machine = (_unless_dash(table.cell(row, columns.get(key))) for key in ("stage", "machine"))
+        is_every = stage.value is None or (
+            squashed(stage.value) in _EVERY and field_name(stage.value) not in self._stages
+        )
+        at = (None if "stage" in columns else self.stage_in(table.caption)) if is_every else self.stage(stage)
+        if machine.value is None or squashed(machine.value) in _EVERY:
+            return at, None
+        stages, key = range(len(self.names)) if at is None else [at], field_name(machine.value)
+        found = [(each, self._machines[each][key]) for each in stages if key in self._machines[each]]
+        if len(found) > 1:
+            raise InputError(f"{machine.place}: several stages have a machine {brief(machine.value)}; give its stage")
+        if not found:
+            known = [cell.value for each in stages for cell in self._named.get(each, ())]
+            raise InputError(f"{machine.place}: {unknown('machine', machine.value, known or self._machines[at or 0])}")
+        return found[0]
+
+    def places(self) -> dict[str, Place]:
+        """Return the stages and machines by every name that a heading may call them."""
+        places: dict[str, Place] = {name: (stage, None) for name, stage in self._stages.items()}
+        counts = Counter(name for own in self._machines for name in own)
+        for (stage_name, stage), own in zip(self._stages.items(), self._machines):
+            for name, machine in own.items():
+                alone = [name] * (counts[name] == 1 and stage in self._named)
+                for spelling in (f"{stage_name}_{name}", f"{stage_name}_machine_{name}", *alone):
+                    places.setdefault(spelling, (stage, machine))
+        return {name.replace("_", ""): place for name, place in reversed(places.items())} | places
