@@ -180,7 +180,7 @@ def test_taillards_files_are_read_by_their_lines(tmp_path):
     assert problem.read(write(tmp_path / "a.fsp", text)).tolist() == [[1, 4], [2, 5], [3, 6]]
     for bad, message in (
         (text.replace(" 6\r", "\r"), "line 5"),
-        (text + text, "one instance"),
+        (text + text, "holds 2 instances"),
         (text.replace("5", "-5"), "-5"),
     ):
         with pytest.raises(aad.InputError, match=message):
