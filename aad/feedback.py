@@ -1,10 +1,12 @@
 """Progress on standard error: a bar on a terminal, and a line now and then in a log."""
 
 import contextlib
+import shlex
+import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 __all__ = ["Progress"]
 
@@ -15,6 +17,11 @@ def duration(seconds: float) -> str:
     if seconds < 100:
         return f"{seconds:.2g} s" if seconds < 10 else f"{seconds:.0f} s"
     return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
+
+
+def command_text(words: Sequence[str]) -> str:
+    """Quote a command so that it can be pasted into this system's shell."""
+    return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
 
 
 class Progress:

@@ -1,10 +1,13 @@
 import contextlib
+import gc
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 from support import SMALL_SPACE, browser_path, write
 
 import aad
+
+gc.set_threshold(50_000)  # Compiling makes many objects and little garbage.
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)

@@ -1,13 +1,13 @@
 """`aad new`: a plugin to start from."""
 
 import keyword
-import shlex
 from pathlib import Path
 from typing import Annotated, Literal
 
 from typer import Argument, Option
 
 from aad.errors import InputError
+from aad.feedback import command_text
 from aad.files.writing import require_new, write_text
 
 
@@ -34,7 +34,7 @@ def new(
     require_new(path)
     if kind == "problem":
         write_text(path, filled(kind, name=name, file=path.name))
-        print(f"Wrote {path}. Next: aad check {shlex.quote(str(path))}, then aad tune {shlex.quote(str(path))}")
+        print(f"Wrote {path}. Next: aad check {command_text([str(path)])}, then aad tune {command_text([str(path)])}")
         return
     loaded = load_problem(problem)
     rivals = [each for each in REGISTRY if each.slot_name == slot and each.problem in (None, loaded.name)]
@@ -42,6 +42,6 @@ def new(
         raise InputError(f"{loaded.name} has a {slot} called {name!r} already; choose another name")
     source, works = component_source(loaded, slot, problem=Path(problem).as_posix(), name=name, file=path.name)
     write_text(path, source)
-    subject = shlex.join([problem, "--plugin", str(path), *["--instances", "DIR"] * (not has_generator(loaded))])
+    subject = command_text([problem, "--plugin", str(path), *["--instances", "DIR"] * (not has_generator(loaded))])
     first = "" if works else "fill it in, then "
     print(f"Wrote {path}. Next: {first}aad check {subject} --only {name}, then aad tune {subject}")

@@ -12,7 +12,7 @@ from typing import Any
 
 import platformdirs
 
-from aad.files.writing import write_json, write_text
+from aad.files.writing import probe, write_json, write_text
 
 
 @functools.cache
@@ -21,7 +21,7 @@ def cache_folder() -> Path:
     folder = Path(os.environ.get("AAD_CACHE_DIR") or platformdirs.user_cache_dir("aad")).absolute()
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        probe(folder)
     except OSError:
         folder = Path(tempfile.mkdtemp(prefix="aad-cache-"))
         os.environ["AAD_CACHE_DIR"] = str(folder)  # Workers share it.

@@ -147,5 +147,5 @@ def attempt(parcel: Parcel, packed_job: bytes, limit: float | None) -> Outcome:
         started = time.perf_counter()
         outcome: Outcome = _call(parcel, "run", packed_job, limit)
     except (ChildLostError, _TargetError) as error:
-        return Outcome.failed(str(error), time.perf_counter() - started)
+        return Outcome.failed(str(error), time.perf_counter() - started, getattr(error, "was_stopped", False))
     return outcome

@@ -10,7 +10,7 @@ import threading
 from pathlib import Path
 from typing import Any
 
-from aad.execution.processes import cause_of_death, end_group, start_group
+from aad.execution.processes import cause_of_death, end_group, start_group, was_stopped
 
 DIED = "the worker process died"
 
@@ -26,13 +26,17 @@ _START = (
 class ChildLostError(Exception):
     """The child hung or died; the message says which."""
 
+    def __init__(self, message: str, status: int = 0) -> None:
+        super().__init__(message)
+        self.was_stopped = was_stopped(status)
+
 
 class Child:
     def __init__(self, environment: dict[str, str] | None = None) -> None:
         self.token: str | None = None  # Of the target that it holds.
         self._process = start_group(
             # -P keeps the working folder from shadowing modules; the parent's path follows as the first message.
-            [sys.executable, "-P", "-c", _START, str(os.getpid()), str(Path(__file__).parents[2])],
+            [sys.executable, "-P", "-c", _START, str(Path(__file__).parents[2])],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={**_SINGLE_THREADED, **os.environ, **(environment or {})},
@@ -67,7 +71,7 @@ class Child:
             with contextlib.suppress(subprocess.TimeoutExpired):
                 self._process.wait(2)
             self.close()
-            raise ChildLostError(f"{DIED} ({cause_of_death(self._process.returncode)})")
+            raise ChildLostError(f"{DIED} ({cause_of_death(self._process.returncode)})", self._process.returncode)
         return reply
 
     def close(self) -> None:

@@ -29,6 +29,7 @@ class Outcome:
     """How a trial ended. `failure` gives the cause if it did not succeed; `detail` is anything JSON can hold.
 
     `is_invalid` marks a failure that casts doubt on other trials too. It ends the run, and is not stored.
+    `was_stopped` marks one by a signal to stop, which mostly comes from outside. Such a trial runs again.
     """
 
     cost: float
@@ -36,7 +37,9 @@ class Outcome:
     failure: str | None = None
     detail: Mapping[str, Any] | None = None
     is_invalid: bool = False
+    was_stopped: bool = False
+    warning: str | None = None
 
     @classmethod
-    def failed(cls, cause: str, seconds: float) -> "Outcome":
-        return cls(math.inf, seconds, cause)
+    def failed(cls, cause: str, seconds: float, was_stopped: bool = False) -> "Outcome":
+        return cls(math.inf, seconds, cause, was_stopped=was_stopped)

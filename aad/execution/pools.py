@@ -2,7 +2,8 @@
 
 import os
 import threading
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Collection
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
@@ -39,6 +40,12 @@ class LocalPool(Pool):
 
     def submit(self, function: Callable[..., Any], /, *arguments: Any, **named: Any) -> Future[Any]:
         return self._executor.submit(function, *arguments, **named)
+
+    def abandon(self, futures: Collection[Future[Any]]) -> None:
+        super().abandon(futures)
+        while not all(future.done() for future in futures):  # A thread may be about to start another process.
+            end_groups(self._threads)
+            time.sleep(0.02)
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         """End the trials that are still running; nobody waits for them."""

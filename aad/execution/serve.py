@@ -1,5 +1,6 @@
 """The loop of a child process. It reads pickled requests from standard input, and answers on standard output."""
 
+import gc
 import itertools
 import os
 import pickle
@@ -27,7 +28,8 @@ def _stand_in_for(module: str) -> None:
 
 
 def serve() -> None:
-    follow_parent(int(sys.argv[1]))
+    follow_parent()
+    gc.set_threshold(50_000)  # Imports and compiling make many objects and little garbage.
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # What a target prints goes to standard error.

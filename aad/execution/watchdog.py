@@ -16,7 +16,7 @@ import time
 from collections.abc import Iterator, Sequence
 from typing import Any, BinaryIO
 
-from aad.execution.processes import cause_of_death, follow_parent
+from aad.execution.processes import STOP_SIGNALS, cause_of_death, follow_parent, release_group, tie_to_parent
 
 VARIABLE = "AAD_WATCHED"
 TICK_SECONDS = 0.1
@@ -47,13 +47,12 @@ class Pulse:
 
     def connect(self) -> bool:
         """Tell whether this process is watched. If so, it hears Ctrl-C once, and only through the watcher."""
-        parent, _, path = os.environ.pop(VARIABLE, "").partition(" ")
-        if path:
+        if path := os.environ.pop(VARIABLE, ""):
             with open(path, "r+b") as file:
                 self._shared = _map(file)
             if os.name == "posix":  # So that not even kill -9 leaves it behind.
                 os.unlink(path)
-            follow_parent(int(parent))
+            follow_parent()
             signal.signal(signal.SIGINT, self._on_interrupt)
         return bool(path)
 
@@ -132,7 +131,7 @@ def _explain(shared: _Shared, status: int, was_killed: bool) -> tuple[str, int]:
     if was_killed:
         silence = f"no evaluation ended in {shared.limit:g} s, or it went on past its budget (--timeout sets the limit)"
         return f"error: the search hung: {silence}.{blame}", 2 if suspects else 1
-    if os.name == "posix" and status == -signal.SIGKILL:
+    if sys.platform != "win32" and status == -signal.SIGKILL:
         return "error: the search was killed from outside, perhaps for lack of memory", 1
     return f"error: the search crashed ({cause_of_death(status)}).{blame}", 2 if suspects else 1
 
@@ -142,15 +141,19 @@ def run_watched(words: Sequence[str]) -> int:
     with tempfile.NamedTemporaryFile(prefix="aad-pulse-", delete=False) as file:
         file.truncate(ctypes.sizeof(_Shared))
         shared = _map(file)  # type: ignore[arg-type]
-    environment = {**os.environ, VARIABLE: f"{os.getpid()} {file.name}", "PYTHONPATH": os.pathsep.join(sys.path)}
+    environment = {**os.environ, VARIABLE: file.name, "PYTHONPATH": os.pathsep.join(sys.path)}
     try:
         command = [sys.executable, "-P", *(f"-W{option}" for option in sys.warnoptions), "-m", "aad", *words]
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # Inherited, so that Python starts up undisturbed.
         process = subprocess.Popen(command, env=environment, close_fds=False)
         watch = _Watch(process, shared)
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, watch.on_signal)
+        if sys.platform != "linux":
+            tie_to_parent(process)
+        for number in STOP_SIGNALS:
+            if number == signal.SIGINT or signal.getsignal(number) != signal.SIG_IGN:
+                signal.signal(number, watch.on_signal)
         was_killed = watch.wait()
+        release_group(process)
     finally:
         with contextlib.suppress(OSError):
             os.unlink(file.name)

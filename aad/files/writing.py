@@ -7,7 +7,6 @@ import json
 import os
 import secrets
 import stat
-import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -18,6 +17,13 @@ from aad.errors import InputError
 def _is_stream(path: Path) -> bool:
     """Pipes and devices such as /dev/stdout must be written to, never replaced."""
     return path.exists() and not stat.S_ISREG(path.stat().st_mode) and not path.is_dir()
+
+
+def probe(folder: Path) -> None:
+    """Raise `OSError` if no file can be made here. On Windows, `tempfile` would go on trying names for hours."""
+    path = folder / f".aad-{secrets.token_hex(6)}"
+    path.touch(exist_ok=False)
+    path.unlink()
 
 
 def check_output(path: Path, suffixes: Sequence[str] = ()) -> None:
@@ -32,7 +38,7 @@ def check_output(path: Path, suffixes: Sequence[str] = ()) -> None:
         if path.exists() and not os.access(path, os.W_OK):
             raise InputError(f"{path}: cannot write: the file is read-only")
         if not _is_stream(path):
-            tempfile.TemporaryFile(dir=path.resolve().parent).close()
+            probe(path.resolve().parent)
     except OSError as error:
         raise InputError(f"{path}: cannot write: {error.strerror}") from None
 
@@ -46,7 +52,7 @@ def require_new(path: Path) -> None:
 def make_folder(path: Path) -> None:
     try:
         path.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=path).close()
+        probe(path)
     except OSError as error:
         raise InputError(f"{path}: cannot use this as a folder: {error.strerror}") from None
 
