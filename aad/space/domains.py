@@ -1,7 +1,8 @@
 """The values that one parameter can take."""
 
+import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Real as RealNumber
 from typing import Any, Self, cast
@@ -27,9 +28,10 @@ class Numeric(_Explained):
     log: bool = False
 
     def __post_init__(self) -> None:
-        for bound in (self.low, self.high):
+        for end, bound in (("low", self.low), ("high", self.high)):
             if not isinstance(bound, tuple):
-                self._number(bound)
+                number = self._number(bound)
+                object.__setattr__(self, end, bound if type(bound) in (int, float) else number)
         if self.has_formula:
             return
         if self.low > self.high:
@@ -156,6 +158,24 @@ class Integer(Numeric):
         return math.floor(point)
 
 
+def is_same(one: Any, other: Any) -> bool:
+    """Compare values of any kind, arrays too."""
+    if one is other or getattr(one, "shape", ()) != getattr(other, "shape", ()):
+        return one is other
+    try:
+        equal = one == other
+        return bool(equal.all() if getattr(one, "shape", ()) else equal)
+    except (TypeError, ValueError):
+        return False
+
+
+def _has_repeats(values: Sequence[Any]) -> bool:
+    try:
+        return len(set(values)) < len(values)
+    except TypeError:  # Lists, dicts and arrays have no hash.
+        return any(is_same(one, other) for one, other in itertools.combinations(values, 2))
+
+
 @dataclass(frozen=True)
 class Discrete(_Explained):
     """A list of values; the default is the first unless given."""
@@ -164,10 +184,14 @@ class Discrete(_Explained):
     default: Any = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "values", tuple(self.values))
+        if not isinstance(self.values, Iterable):
+            raise InputError(f"the values must be a list, not {brief(self.values)}")
+        # The order of a set differs from process to process.
+        listed = sorted(self.values, key=repr) if isinstance(self.values, set | frozenset) else self.values
+        object.__setattr__(self, "values", tuple(listed))
         if not self.values:
             raise InputError("no values are given")
-        if len(set(self.values)) < len(self.values):
+        if _has_repeats(self.values):
             raise InputError("a value is listed twice")
         object.__setattr__(self, "default", self.values[0] if self.default is None else self.parse(self.default))
 
@@ -184,8 +208,9 @@ class Discrete(_Explained):
 
     def parse(self, value: Any) -> Any:
         """Return the listed value that a user means, whatever the letter case, or say that there is none."""
-        if value in self.values:
-            return self.values[self.values.index(value)]
+        for known in self.values:
+            if is_same(known, value):
+                return known
         alike = [known for known in self.values if str(known).casefold() == str(value).strip().casefold()]
         if len(alike) != 1:
             raise InputError(unknown("value", value, self.values))

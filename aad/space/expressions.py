@@ -89,8 +89,9 @@ def evaluate(node: Expression, values: Mapping[str, Any]) -> Any:
     if kind == "name":
         return values.get(node[1])
     if kind == "in":
-        item = evaluate(node[1], values)
-        return item is not None and any(_compare("==", item, member) for member in node[2])
+        if (item := evaluate(node[1], values)) is None:  # An active parameter may have the category None.
+            return node[1][0] == "name" and node[1][1] in values and None in node[2]
+        return any(member is not None and _compare("==", item, member) for member in node[2])
     operands = [evaluate(child, values) for child in node[1:]]
     if kind in ("&", "|"):
         decisive = kind == "|"

@@ -25,8 +25,8 @@ def _domain(hyperparameter: Any) -> Domain:
         kind = Integer if isinstance(hyperparameter, cs.hyperparameters.IntegerHyperparameter) else Real
         return kind(plain(hyperparameter.lower), plain(hyperparameter.upper), default, bool(hyperparameter.log))
     if hasattr(hyperparameter, "sequence"):
-        return Ordinal([plain(value) for value in hyperparameter.sequence], default)
-    return Categorical([plain(value) for value in getattr(hyperparameter, "choices", [default])], default)
+        return Ordinal(hyperparameter.sequence, default)
+    return Categorical(getattr(hyperparameter, "choices", [default]), default)
 
 
 def _comparison(symbol: str, hyperparameter: Any, value: Any) -> Expression:
@@ -53,6 +53,9 @@ def _rule(rule: Any) -> Expression:
     symbol = _FORBIDDEN_SYMBOLS.get(stem if stem.startswith("Forbidden") else f"Forbidden{stem}")
     if symbol is None:
         raise InputError(f"the ConfigSpace rule {rule} is not supported")
+    if kind.endswith("Relation") and symbol == "==" and None in getattr(rule.left, "choices", ()):
+        both_none = ("&", *(is_one_of(side.name, [None]) for side in (rule.left, rule.right)))
+        return ("|", both_none, (symbol, ("name", rule.left.name), ("name", rule.right.name)))
     if kind.endswith("Relation"):
         return (symbol, ("name", rule.left.name), ("name", rule.right.name))
     return _comparison(symbol, subject, rule.value)

@@ -1,7 +1,7 @@
 """The part of R's syntax that irace's files use. It is parsed into expression trees, and never run as code."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Mapping
 from typing import Any, NamedTuple
 
 from aad.errors import InputError, brief
@@ -51,21 +51,31 @@ def _unquoted(text: str) -> str:
 
 
 class Parser:
-    """`variables` are names that win over R's T and F. A vector is the node ``("vector", constants)``."""
+    """`variables` are names that win over R's T and F. A vector is the node ``("vector", constants)``.
 
-    def __init__(self, source: str, variables: Collection[str] = ()) -> None:
-        self._tokens, self._index, self._variables = _tokens(source), 0, variables
+    The names in `values` stand for those constants, and calls of `functions` are worked out as they are read.
+    """
+
+    def __init__(
+        self,
+        source: str,
+        variables: Collection[str] = (),
+        functions: Mapping[str, Callable[..., Any]] | None = None,
+        values: Mapping[str, Any] | None = None,
+    ) -> None:
+        self._tokens, self.place, self._variables = _tokens(source), 0, variables
+        self._functions, self._values = functions or {}, {} if values is None else values
 
     @property
     def next(self) -> Token:
-        return self._tokens[min(self._index, len(self._tokens) - 1)]
+        return self._tokens[min(self.place, len(self._tokens) - 1)]
 
     @property
     def finished(self) -> bool:
-        return self._index >= len(self._tokens) - 1
+        return self.place >= len(self._tokens) - 1
 
     def take(self) -> Token:
-        token, self._index = self.next, self._index + 1
+        token, self.place = self.next, self.place + 1
         return token
 
     def unexpected(self, token: Token) -> InputError:
@@ -73,6 +83,21 @@ class Parser:
             return InputError("the expression ends too early")
         hints = {"=": "; compare with ==", "<-": "; put a space between < and -", '"': "; a quote is not closed"}
         return InputError(f"unexpected {brief(token.text)}{hints.get(token.text, '')}")
+
+    def constant(self) -> Any:
+        """Read a statement's value: a constant, or a list of them."""
+        node = self.expression()
+        if self.next.kind != "end":
+            raise self.unexpected(self.next)
+        return _value_of(node)
+
+    def skip_statement(self, start: int) -> None:
+        self.place, open_brackets = start, 0
+        while not self.finished and (open_brackets > 0 or self.next.kind != "end"):
+            text = self.take().text
+            open_brackets += (text in ("(", "{")) - (text in (")", "}"))
+        if open_brackets > 0:
+            raise InputError("a bracket is not closed")
 
     def expression(self, binding: int = 0, depth: int = 0) -> Expression:
         left = self._operand(depth + 1)
@@ -104,6 +129,8 @@ class Parser:
             return self._call(token.text, depth)
         if token.kind == "name":
             name = token.text.strip("`")
+            if name in self._values:
+                return _node_of(self._values[name])
             return ("value", _CONSTANTS[name]) if name in _CONSTANTS and name not in self._variables else ("name", name)
         if token.text in ("!", "-", "+"):
             operand = scalar(self.expression(_NOT if token.text == "!" else _SIGN, depth))
@@ -116,17 +143,27 @@ class Parser:
         return inner
 
     def _call(self, name: str, depth: int) -> Expression:
-        if name not in (*FUNCTIONS, "c", "is.na"):
+        if name not in (*FUNCTIONS, *self._functions, "c", "is.na"):
             what = "R functions are" if name == "function" else f"the R function {name[:40]}() is"
             raise InputError(f"{what} not supported: these files are parsed, never run")
         arguments: list[Expression] = []
+        named: dict[str, Any] = {}
         token = self.take()
         while token.text != ")":
-            if token.text not in ("(", ",") or (token.text == "(" and arguments):
+            if token.text not in ("(", ",") or (token.text == "(" and (arguments or named)):
                 raise self.unexpected(token)
-            if arguments or self.next.text != ")":
+            if name in self._functions and self.next.kind == "name" and self._tokens[self.place + 1].text == "=":
+                label, _ = self.take(), self.take()
+                named[label.text] = _value_of(self.expression(0, depth))
+            elif arguments or self.next.text != ")":
                 arguments.append(self.expression(0, depth))
             token = self.take()
+        if name in self._functions:
+            constants = list(map(_value_of, arguments))
+            try:
+                return _node_of(self._functions[name](*constants, **named))
+            except TypeError:
+                raise InputError(f"{name}() is not supported with these arguments") from None
         if name == "c":
             members = tuple(member for argument in arguments for member in _constants(argument))
             if len(members) > MAX_TOKENS:
@@ -135,6 +172,18 @@ class Parser:
         if len(arguments) not in _ARGUMENT_COUNTS.get(name, (1,)):
             raise InputError(f"{name}() cannot take {len(arguments)} arguments")
         return (name, *map(scalar, arguments))
+
+
+def _node_of(value: Any) -> Expression:
+    return ("vector", tuple(value)) if isinstance(value, list) else ("value", value)
+
+
+def _value_of(node: Expression) -> Any:
+    if node[0] == "vector":
+        return list(node[1])
+    if names := names_in(node):
+        raise InputError(f"{brief(min(names))} is not defined; text needs quotes")
+    return evaluate(node, {})
 
 
 def scalar(node: Expression) -> Expression:

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import ConfigSpace as cs
+import numpy as np
 
 from aad.space.domains import Discrete, Domain, Integer, Numeric, Ordinal, Parameter, Real
 from aad.space.expressions import Expression, evaluate, names_in
@@ -22,7 +23,7 @@ class _InexpressibleError(Exception):
 
 
 def plain(value: Any) -> Any:
-    return value.item() if hasattr(value, "item") else value
+    return value.item() if isinstance(value, np.generic) else value
 
 
 def is_share(domain: Domain) -> bool:
