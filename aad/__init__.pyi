@@ -60,6 +60,13 @@ from .registry.plugins import load_plugin as load_plugin, load_problem as load_p
 from .space.domains import Categorical as Categorical, Integer as Integer, Ordinal as Ordinal, Real as Real
 from .space.space import Space as Space
 from .studies.api import TuningResult as TuningResult, tune as tune
+from .studies.contests import (
+    BenchmarkResult as BenchmarkResult,
+    ComparisonResult as ComparisonResult,
+    benchmark as benchmark,
+    compare as compare,
+)
+from .studies.reading import TrialRecord as TrialRecord, read_trials as read_trials
 from .studies.solving import solve as solve
 from .tuning.protocol import Batch as Batch, Task as Task, Trial as Trial, tuner as tuner
 from .types import Array as Array, Generator as Generator, Search as Search

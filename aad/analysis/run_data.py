@@ -22,7 +22,11 @@ class RunData:
     @cached_property
     def counted(self) -> list[StoredTrial]:
         """The trials that the tuner asked for, in the order of the budget."""
-        return [trial for trial in self.trials if trial.phase == "tune" and trial.number is not None]
+        trials = [trial for trial in self.trials if trial.phase == "tune"]
+        if "elites" in self.facts:
+            return [trial for trial in trials if trial.number is not None]
+        # The trials of a batch that was interrupted have no place yet.
+        return [trial._replace(number=number) for number, trial in enumerate(trials, 1)]
 
     @property
     def runs(self) -> int:
@@ -83,6 +87,15 @@ class RunData:
         found = [tests[pair].detail for pair in sorted(tests) if pair[0] == instance]
         fronts = [np.array(json.loads(detail)["front"], float) for detail in found if detail]
         return [front * self.signs for front in fronts] if all(map(len, fronts)) else []
+
+    @property
+    def sign(self) -> int:
+        """-1 if a function was maximised. The store has costs, which users are shown times this."""
+        return -1 if self.facts.get("identity", {}).get("maximise") else 1
+
+    @property
+    def measure(self) -> str:
+        return "cost" if self.sign > 0 else "score"
 
     @cached_property
     def signs(self) -> Array:

@@ -10,8 +10,6 @@ from aad.errors import InputError
 from aad.feedback import Progress
 from aad.files.text import assumed_encoding
 
-RUNS = 5
-
 
 def benchmark(
     problem: flags.MaybeProblem = None,
@@ -49,7 +47,7 @@ def benchmark(
     if not options.problem:
         raise InputError("give a PROBLEM, such as hfsp_vs")
     with assumed_encoding(options.encoding):
-        subject, seed = benchmark_subject(options, RUNS), options.seed or 0
+        subject, seed = benchmark_subject(options), options.seed or 0
     if resume:
         presets = [
             name for name in presets_of(subject.catalog.problem) if name in options.configs or not options.configs

@@ -9,8 +9,6 @@ from aad.cli.shared import flags
 from aad.cli.shared.arguments import options_from
 from aad.feedback import Progress, duration
 
-TUNERS, REPEATS, BUDGET, TIME_FACTOR = "ifrace,smac,random", 5, 500, 0.25
-
 
 def compare(
     problem: flags.MaybeProblem = None,
@@ -48,11 +46,19 @@ def compare(
     """Compare tuners on the same budget and instances, over several repeats."""
     options = options_from(locals())
     from aad.cli.shared import study
-    from aad.studies.comparing import comparison_identity, estimate_seconds, run_comparison
-    from aad.studies.records import check_folder
+    from aad.studies.comparing import (
+        BUDGET,
+        REPEATS,
+        TIME_FACTOR,
+        TUNERS,
+        check_comparison,
+        estimate_seconds,
+        run_comparison,
+        tuner_names,
+    )
 
     options, folder, resume = study.locate("compare", options, out, resume)
-    names = list(dict.fromkeys(name.strip() for name in (options.tuners or TUNERS).split(",")))
+    names = tuner_names(options.tuners or TUNERS)
     repeats = options.repeats or REPEATS
     if options.problem and not (options.evals or options.time_factor):
         options = replace(options, time_factor=TIME_FACTOR)
@@ -62,11 +68,7 @@ def compare(
         Progress().say("There are no test instances, so winners are scored on the training instances with new seeds.")
         subject = replace(subject, test=subject.training)
     with study.working(subject, workers, options, "compare", folder) as workforce:
-        for tuner in names:
-            replace(plan, tuner=tuner).check(subject.features)
-        identity = comparison_identity(subject, plan, names, repeats)
-        check_folder(folder, resume, subject, identity, bool(options.trust_changes))
-        subject.check(workforce.progress)
+        check_comparison(subject, plan, names, repeats, folder, resume, bool(options.trust_changes), workforce.progress)
         estimate = duration(estimate_seconds(subject, plan, names, repeats, workforce))
         workforce.progress.say(
             f"Comparing {', '.join(names)} over {repeats} repeats, into {folder}. "

@@ -15,6 +15,9 @@ def tune(
     scenario: flags.Scenario = None,
     tuner: flags.Tuner = None,
     budget: flags.Budget = None,
+    seconds: Annotated[
+        float | None, flags.amount("S", "Seconds on the clock for the tuning; compiling and tests come on top.")
+    ] = None,
     evals: flags.Evals = None,
     time_factor: flags.TimeFactor = None,
     across_lengths: Annotated[
@@ -67,7 +70,8 @@ def tune(
         return
     with study.working(subject, workers, options, "tune", folder) as workforce:
         check_tuning(subject, plan, folder, resume, bool(options.trust_changes), workforce.progress)
-        allowed = f"{plan.budget} runs" if plan.budget else f"{plan.max_time:g} s of target time"
+        limits = {"runs": plan.budget, "s of target time": plan.max_time, "s on the clock": plan.seconds}
+        allowed = " or ".join(f"{limit:.10g} {unit}" for unit, limit in limits.items() if limit)
         sizes = f"{len(subject.space.tuned)} parameters on {len(subject.training)} instances"
         sizes += " and lengths" if options.across_lengths else ""
         if plan.start:

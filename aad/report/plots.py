@@ -30,13 +30,15 @@ def _panels(count: int, height: float, labels: Iterable[str] = (), top: float = 
 
 
 def progress(data: RunData) -> Figure | None:
-    points = [(spent, data.estimates.get(note["configurations"][0], np.nan)) for spent, note in data.notes["best"]]
+    points = [
+        (spent, data.sign * data.estimates.get(note["configurations"][0], np.nan)) for spent, note in data.notes["best"]
+    ]
     points = [point for point in points if np.isfinite(point[1])]
     if not points:
         return None
     figure, (axes,) = _panels(1, 2.8)
     axes.step(*zip(*points, (data.runs, points[-1][1])), where="post", color=COLOURS[0])
-    axes.set(xlabel="target runs", ylabel="estimated cost of the best", xlim=(0, max(1, data.runs)))
+    axes.set(xlabel="target runs", ylabel=f"estimated {data.measure} of the best", xlim=(0, max(1, data.runs)))
     return figure
 
 
@@ -128,7 +130,7 @@ def intervals(samples: Mapping[str, Array], half_widths: Mapping[str, float], la
     return figure
 
 
-def curves(budgets: Sequence[float], samples: Mapping[str, Array]) -> Figure | None:
+def curves(budgets: Sequence[float], samples: Mapping[str, Array], measure: str) -> Figure | None:
     """`samples` has a row for each repeat and a column for each budget."""
     if not samples:
         return None
@@ -136,7 +138,7 @@ def curves(budgets: Sequence[float], samples: Mapping[str, Array]) -> Figure | N
     for (name, values), colour in zip(samples.items(), itertools.cycle(COLOURS)):
         axes.plot(budgets, values.mean(axis=0), "o-", color=colour, label=shortened(name))
         axes.fill_between(budgets, values.min(axis=0), values.max(axis=0), color=colour, alpha=0.12, linewidth=0)
-    axes.set(xlabel="target runs", ylabel="mean test cost", xticks=budgets)
+    axes.set(xlabel="target runs", ylabel=f"mean test {measure}", xticks=budgets)
     axes.legend()
     return figure
 

@@ -66,7 +66,7 @@ def trials_table(data: RunData) -> Table:
             t.configuration,
             data.instance_name(t),
             t.seed,
-            t.cost,
+            data.sign * t.cost,
             t.seconds,
             t.failure,
             *cells[t.configuration],

@@ -35,15 +35,19 @@ def _elites(data: RunData) -> Section:
     head: list[list[Any]] = [
         ["(number)", *ids],
         ["(runs)", *(runs[id] for id in ids)],
-        ["(estimated cost)", *map(data.estimates.get, ids)],
+        [
+            f"(estimated {data.measure})",
+            *(data.sign * data.estimates[id] if id in data.estimates else None for id in ids),
+        ],
     ]
-    fate = "ran ahead, were not needed, and are outside the budget" if "elites" in data.facts else "are not yet judged"
-    spare = f" {data.spare_runs} more {fate}." if data.spare_runs else ""
+    spare = (
+        f" {data.spare_runs} more ran ahead, were not needed, and are outside the budget." if data.spare_runs else ""
+    )
     text = (
         f"{data.runs} runs of {len(runs)} configurations took {duration(data.target_seconds)} of target time; "
         f"the tuner itself took {duration(data.facts.get('tuner_seconds', 0))}.{spare}"
     )
-    return Section("Elites", text, Table(table.header, [*head, *table.rows]), in_terminal=True)
+    return Section("Elites", text, Table(table.header, [*head, *table.rows]) if ids else None, in_terminal=True)
 
 
 def _contenders(data: RunData) -> dict[str, int]:
@@ -52,7 +56,7 @@ def _contenders(data: RunData) -> dict[str, int]:
 
 
 def _test_table(data: RunData, contenders: dict[str, int], phase: str) -> Table:
-    costs = np.array([data.test_costs(id, phase) for id in contenders.values()])
+    costs = data.sign * np.array([data.test_costs(id, phase) for id in contenders.values()])
     rows = [[name, *row] for name, row in zip(data.facts["instances"]["test"], costs.T.tolist())]
     return Table(["instance", *contenders], [*rows, ["mean", *costs.mean(axis=1).tolist()]])
 
@@ -60,7 +64,7 @@ def _test_table(data: RunData, contenders: dict[str, int], phase: str) -> Table:
 def _test(data: RunData) -> list[Section]:
     if not (contenders := _contenders(data)):
         return []
-    text = "Mean cost on each test instance; lower is better."
+    text = f"Mean {data.measure} on each test instance; {'lower' if data.sign > 0 else 'higher'} is better."
     sections = [Section("Test", text, _test_table(data, contenders, "test"), in_terminal=True)]
     if all(data.tests_of(id, "long") for id in contenders.values()):
         text = f"The cost of one run on each test instance with {length_flag(data, LONG_STRETCH)}; lower is better."
@@ -93,10 +97,12 @@ def _course(data: RunData) -> list[Section]:
     if 2 * sum(has_run) < len(has_run):
         text = "This tuner ran few of its choices, so their costs are unknown. The sampling below shows how it moved."
         return [Section("The race", text, _iterations(data))]
-    text = "The tuner's choice so far. Its cost is estimated from all trials, allowing for the instances that it met."
+    text = (
+        f"The tuner's choice so far. Its {data.measure} is estimated from all trials, allowing for the instances met."
+    )
     race = "Who ran on what, and who was dropped when."
     return [
-        Section("Best cost against budget", text, draw=lambda: plots().progress(data)),
+        Section(f"Best {data.measure} against budget", text, draw=lambda: plots().progress(data)),
         Section("The race", race, _iterations(data), lambda: plots().race(data)),
     ]
 

@@ -46,8 +46,8 @@ def _duel(data: RunData, side: tuple[str, int], label: str, phase: str) -> _Duel
     few = f" No test can tell on fewer than {LEAST_TO_TELL} instances." if len(own) < LEAST_TO_TELL else ""
     return _Duel(
         f"{name} {outcome} '{label}': it is better on {(own < rival).sum()} of {len(own)} {kind}"
-        f"{_ties((own == rival).sum())}, with a mean cost of "
-        f"{own.mean():.4g} against {rival.mean():.4g} (Wilcoxon p = {test.p:.2g}).{test.dispute}{few}",
+        f"{_ties((own == rival).sum())}, with a mean {data.measure} of {data.sign * own.mean():.4g} "
+        f"against {data.sign * rival.mean():.4g} (Wilcoxon p = {test.p:.2g}).{test.dispute}{few}",
         outcome == "loses to",
     )
 
@@ -112,7 +112,7 @@ def _components(data: RunData) -> Iterator[str]:
 def _advice(data: RunData, keeps_default: bool, lost: set[str]) -> str | None:
     identity = data.facts["identity"]
     if keeps_default:
-        given, tries = data.facts.get("options", {}), [f"--budget {4 * identity['budget']}"]
+        given, tries = data.facts.get("options", {}), [f"--budget {4 * (identity['budget'] or data.runs)}"]
         tries += [] if identity["tuner"] in ("guided", "gradient") else ["--tuner guided"]
         tries += [] if "instances" in given else ["instances of your own kind with --instances"]
         plugin = "further operators" if "plugin" in given else "operators of your own with --plugin"
@@ -154,11 +154,17 @@ def _tested_verdict(data: RunData) -> list[str | None]:
 
 def tuning_verdict(data: RunData) -> str:
     """Return a line for each finding."""
+    stopped = data.facts.get("finished") and data.facts.get("stopped")
+    ending = f"The tuning was ended by {stopped} after {data.runs} runs; resuming goes on from there.\n"
+    return (ending if stopped else "") + _findings(data)
+
+
+def _findings(data: RunData) -> str:
     tuner = data.facts["identity"]["tuner"]
     if data.facts.get("refused"):
         return f"This run has no winner, as its costs cannot be trusted: {data.facts['refused']}"
     if not data.facts.get("finished"):
-        made = f"{tuner} has made {data.runs + data.spare_runs} runs so far"
+        made = f"{tuner} has made {data.runs} runs so far"
         return f"This run is unfinished: {made}. Add --resume to its command to go on."
     if not len(costs := data.test_costs(data.elite_ids[0])):
         return f"{tuner} chose the winner in {data.runs} runs. This run has no test of it."
@@ -166,4 +172,4 @@ def tuning_verdict(data: RunData) -> str:
         return "\n".join(filter(None, _tested_verdict(data)))
     if not np.isfinite(costs).all():
         return f"The winner failed on {np.isinf(costs).sum()} of {len(costs)} {kind_of_tests(data)}."
-    return f"The winner's mean cost is {costs.mean():.6g} on {len(costs)} {kind_of_tests(data)}."
+    return f"The winner's mean {data.measure} is {data.sign * costs.mean():.6g} on {len(costs)} {kind_of_tests(data)}."

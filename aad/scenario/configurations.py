@@ -1,5 +1,6 @@
 """configurations.txt: a table of configurations to try first."""
 
+import csv
 import math
 import re
 import warnings
@@ -13,11 +14,24 @@ from aad.space.expressions import render
 from aad.space.space import Configuration, Space, configuration_key
 
 _CELL = re.compile(r""""([^"]*)"|'([^']*)'|(\S+)""")
-_MISSING = ("NA", "<NA>")
+_DECIMAL_COMMA = re.compile(r"^(-?\d+),(\d+)$")
+_MISSING = ("NA", "<NA>", "")
 
 
 def _cells(line: str) -> list[str]:
     return [match[match.lastindex or 0] for match in _CELL.finditer(line)]
+
+
+def _rows(lines: list[str]) -> list[list[str]]:
+    """Spaces part the cells, as in irace; a spreadsheet's table, whose cells may be empty, has another sign."""
+    spaced = list(map(_cells, lines))
+    for sign in ",;\t":
+        if sign in lines[0]:
+            rows = [[cell.strip() for cell in row] for row in csv.reader(lines, delimiter=sign, skipinitialspace=True)]
+            has_gaps = len({len(row) for row in spaced}) > 1 and len({len(row) for row in rows}) == 1
+            if len(rows) == len(lines) and (sign != "\t" or has_gaps):
+                return [row if sign != ";" else [_DECIMAL_COMMA.sub(r"\1.\2", cell) for cell in row] for row in rows]
+    return spaced
 
 
 def _number(text: str) -> float:
@@ -53,21 +67,23 @@ def _configuration(space: Space, row: dict[str, str]) -> Configuration:
 
 
 def read_configurations(path: Path, space: Space) -> list[Configuration]:
-    lines = content_lines(path)
+    lines = content_lines(path, blanks=" \r")
     if not lines:
         return []
-    header = _cells(lines[0][1])
+    header, *rows = _rows([line for _, line in lines])
     with at_line(path, lines[0][0]):
         for name in header:
             if name not in space.parameters and name not in (".ID.", ".PARENT.", ""):
                 raise InputError(unknown("parameter", name, space.parameters))
-        if len(set(header)) < len(header):
+        if len(set(named := list(filter(None, header)))) < len(named):
             raise InputError("a column is named twice")
     found: dict[str, tuple[int, Configuration]] = {}
-    has_ids = len(lines) > 1 and all(len(_cells(line)) == len(header) + 1 for _, line in lines[1:])
-    for number, line in lines[1:]:
+    has_ids = all(len(row) == len(header) + 1 for row in rows)
+    for (number, _), row in zip(lines[1:], rows):
+        if not any(row):
+            continue
         with at_line(path, number):
-            if len(cells := _cells(line)[has_ids:]) != len(header):
+            if len(cells := row[has_ids:]) != len(header):
                 raise InputError(f"expected {len(header)} values, found {len(cells)}")
             configuration = _configuration(space, dict(zip(header, cells)))
             if (key := configuration_key(configuration)) in found:

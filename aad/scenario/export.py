@@ -1,11 +1,11 @@
 """A problem's space as a scenario that R irace, 3.5 or 4.x, can run."""
 
 import math
-import shlex
 import sys
 from pathlib import Path
 
 from aad.errors import InputError
+from aad.feedback import command_text
 from aad.files.writing import make_folder, write_text
 from aad.registry.catalog import Catalog
 from aad.scenario.parameters import DEFAULT_DIGITS
@@ -19,8 +19,9 @@ from aad.studies.setup import algorithm_target
 
 DEFAULT_BUDGET = 2000
 
+_RUNNER = "target-runner.bat" if sys.platform == "win32" else "target-runner"
 _SCENARIO = """parameterFile = "./parameters.txt"
-targetRunner = "./target-runner"
+targetRunner = "./{runner}"
 trainInstancesDir = "./instances"
 maxExperiments = {budget}
 """
@@ -58,14 +59,17 @@ def export_scenario(options: Options, catalog: Catalog, space: Space, folder: Pa
     else:
         instances = generated_for(problem, options, options.count, TRAINING)
     parameters = "".join(map(_line, space.parameters.values()))
-    for name in ("parameters.txt", "scenario.txt", "target-runner", "instances"):
+    for name in ("parameters.txt", "scenario.txt", _RUNNER, "instances"):
         if (folder / name).exists():
             raise InputError(f"{folder / name}: exists already; choose another folder")
     make_folder(folder / "instances")
     for number, instance in enumerate(instances, 1):
         problem.write(instance.content, folder / "instances" / f"{number:03d}{problem.suffixes[0]}")
     write_text(folder / "parameters.txt", parameters)
-    write_text(folder / "scenario.txt", _SCENARIO.format(budget=options.budget or DEFAULT_BUDGET))
-    command = shlex.join([sys.executable, "-P", "-m", "aad", "trial", *arguments])
-    write_text(folder / "target-runner", f'#!/bin/sh\nexec {command} -- "$@"\n')
-    (folder / "target-runner").chmod(0o755)
+    write_text(folder / "scenario.txt", _SCENARIO.format(runner=_RUNNER, budget=options.budget or DEFAULT_BUDGET))
+    command = command_text([sys.executable, "-P", "-m", "aad", "trial", *arguments])
+    if sys.platform == "win32":
+        write_text(folder / _RUNNER, f"@{command.replace('%', '%%')} -- %*\r\n")
+    else:
+        write_text(folder / _RUNNER, f'#!/bin/sh\nexec {command} -- "$@"\n')
+        (folder / _RUNNER).chmod(0o755)

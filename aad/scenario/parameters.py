@@ -13,7 +13,7 @@ from aad.files.text import read_text
 from aad.space.domains import Categorical, Domain, Integer, Ordinal, Parameter, Real
 from aad.space.expressions import Expression, evaluate, names_in
 from aad.space.r_syntax import parse_expression
-from aad.space.space import Space
+from aad.space.space import Configuration, Space
 
 MAX_FILE_BYTES = 500_000
 MAX_PARAMETERS = 2000
@@ -26,8 +26,11 @@ _TYPES = ("i", "r", "c", "o", "i,log", "r,log")
 
 @dataclass(frozen=True)
 class ParameterFile:
+    """Only a PCS file has `defaults`."""
+
     space: Space
     switches: dict[str, str]
+    defaults: Configuration | None = None
 
 
 @contextlib.contextmanager
@@ -38,10 +41,15 @@ def at_line(path: Path, line: int | None) -> Iterator[None]:
         raise InputError(f"{path}: {f'line {line}: ' if line else ''}{error}") from None
 
 
-def content_lines(path: Path, limit: int = MAX_FILE_BYTES) -> list[tuple[int, str]]:
+def content_lines(path: Path, limit: int = MAX_FILE_BYTES, blanks: str | None = None) -> list[tuple[int, str]]:
     """Return the numbered lines that are left without comments. As in irace, # starts one even inside quotes."""
     lines = read_text(path, limit, may_be_empty=True).replace("\xa0", " ").split("\n")
-    return [(number, text) for number, line in enumerate(lines, 1) if (text := line.partition("#")[0].strip())]
+    texts = enumerate((line.partition("#")[0] for line in lines), 1)
+    return [(number, text.strip(blanks)) for number, text in texts if text.strip()]
+
+
+def is_irace_parameter(line: str) -> bool:
+    return bool(_HEAD.match(line))
 
 
 def _split_domain(text: str) -> tuple[list[str], str]:
@@ -63,10 +71,10 @@ def _unquoted(item: str) -> str:
     return item[1:-1] if len(item) > 1 and item[0] == item[-1] == '"' else item
 
 
-def _discrete(kind: str, items: list[str]) -> Domain:
-    if "" in items:
-        raise InputError('a value is missing; write "" for an empty one')
-    values = list(map(_unquoted, items))
+def _discrete(name: str, kind: str, items: list[str]) -> Domain:
+    if "" in items[:-1]:
+        warnings.warn(f'as in irace, a gap among the values of {name} is no value; "" is an empty one', stacklevel=1)
+    values = [_unquoted(item) for item in items if item]
     if kind == "c":
         return Categorical(values)
     numbers = []
@@ -85,8 +93,6 @@ def _numeric(name: str, kind: str, items: list[str], digits: int, names: Collect
     domain = (Integer if kind[0] == "i" else Real)(low, high, log=kind.endswith("log"))
     if domain.has_formula and domain.log:
         raise InputError("a log scale cannot have bounds that depend on other parameters")
-    if domain.fixed:
-        raise InputError(f"the bounds are equal; for a fixed value write: c ({items[0]})")
     if kind[0] == "i":
         low, high = (bound if isinstance(bound, tuple) else int(bound) for bound in bounds)
         return Integer(low, high, log=domain.log)
@@ -117,7 +123,7 @@ def _parameter(line: str, digits: int, names: Collection[str]) -> tuple[Paramete
         raise InputError(f"{name}: {unknown('type', kind, _TYPES)}")
     try:
         items, rest = _split_domain(line[head.end() :])
-        domain = _discrete(kind, items) if kind in "co" else _numeric(name, kind, items, digits, names)
+        domain = _discrete(name, kind, items) if kind in "co" else _numeric(name, kind, items, digits, names)
         if rest and not rest.startswith("|"):
             raise InputError(f"expected | before the condition {brief(rest)}")
         condition = _checked(parse_expression(rest[1:], names), names) if rest else None
@@ -155,7 +161,7 @@ def read_parameters(path: Path, forbidden_path: Path | None = None, digits: int 
                 raise InputError(f"[global] takes only digits = N, not {brief(line)}")
             digits = Integer(1, MAX_DIGITS).parse(setting[1])
     names = {line.split()[0] for _, line in sections[""]}
-    parameters, switches, rules = [], {}, []
+    parameters, switches = [], {}
     for number, line in sections[""]:
         with at_line(path, number):
             parameter, switch = _parameter(line, digits, names)
@@ -163,14 +169,8 @@ def read_parameters(path: Path, forbidden_path: Path | None = None, digits: int 
                 raise InputError(f"the parameter {parameter.name!r} is declared twice")
         parameters.append(parameter)
         switches[parameter.name] = switch
-    sources = [
-        (path, sections["forbidden"]),
-        *([(forbidden_path, content_lines(forbidden_path))] if forbidden_path else []),
-    ]
-    for source, lines in sources:
-        for number, line in _whole_rules(lines):
-            with at_line(source, number):
-                rules.append(_checked(parse_expression(line, names), names))
+    rules = rules_in(path, sections["forbidden"], names)
+    rules += rules_in(forbidden_path, content_lines(forbidden_path), names) if forbidden_path else []
     discrete = {parameter.name for parameter in parameters if isinstance(parameter.domain, Categorical | Ordinal)}
     for parameter in parameters:
         for name in sorted(parameter.domain.depends_on & discrete):
@@ -183,6 +183,14 @@ def read_parameters(path: Path, forbidden_path: Path | None = None, digits: int 
         )
     with at_line(path, None):
         return ParameterFile(Space(parameters, rules), switches)
+
+
+def rules_in(path: Path, lines: list[tuple[int, str]], names: Collection[str]) -> list[Expression]:
+    rules = []
+    for number, line in _whole_rules(lines):
+        with at_line(path, number):
+            rules.append(_checked(parse_expression(line, names), names))
+    return rules
 
 
 def _whole_rules(lines: list[tuple[int, str]]) -> Iterator[tuple[int, str]]:

@@ -3,9 +3,12 @@
 import errno
 import hashlib
 import math
+import os
 import re
 import shlex
+import shutil
 import subprocess
+import sys
 import tempfile
 import threading
 import time
@@ -16,9 +19,10 @@ from pathlib import Path
 from typing import Any
 
 from aad.execution.jobs import Job, Outcome
-from aad.execution.processes import end_group, release_group, start_group
+from aad.execution.processes import cause_of_death, end_group, release_group, start_group, was_stopped
+from aad.feedback import command_text
 from aad.space.space import Configuration
-from aad.tuning.targets import Target
+from aad.tuning.targets import Target, outcome_of
 
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
 PLACEHOLDERS = ("targetRunner", "configurationID", "instanceID", "seed", "instance", "bound", "targetRunnerArgs")
@@ -47,6 +51,12 @@ def spell(value: Any) -> str:
 
 def parameter_text(configuration: Configuration, switches: Mapping[str, str]) -> str:
     return " ".join(switch + spell(configuration[name]) for name, switch in switches.items() if name in configuration)
+
+
+def _sign_for_cmd(command: list[str]) -> str | None:
+    """Windows hands a batch file's arguments to its shell, from which no quoting protects these signs."""
+    is_batch = command[0].lower().endswith((".bat", ".cmd"))
+    return next((sign for sign in '&|<>^%"' if is_batch and sign in "".join(command[1:])), None)
 
 
 @dataclass(frozen=True)
@@ -79,16 +89,19 @@ class ProgramTarget(Target):
         filled = (PLACEHOLDER.sub(lambda match: "\0".join(values[match[1]]), word) for word in self.template)
         return [word for joined in filled if joined for word in joined.split("\0")]
 
-    def _execute(self, command: list[str]) -> tuple[str, str | None]:
-        """Return the program's output, and what went wrong."""
+    def _execute(self, command: list[str]) -> tuple[str, str | None, int]:
+        """Return the program's output, what went wrong, and its exit status."""
+        if sys.platform == "win32" and (sign := _sign_for_cmd(command)):
+            return "", f"Windows would obey the {sign} in an argument of a batch file; use a runner of another kind", 0
         with tempfile.TemporaryFile() as output:  # Unlike a pipe, a file is not kept open by a stray grandchild.
             streams = {"cwd": self.folder, "stdin": subprocess.DEVNULL, "stdout": output, "stderr": subprocess.STDOUT}
             try:
                 process = start_group(command, **streams)
             except OSError as error:
-                if error.errno == errno.ENOEXEC:  # A script without a #! line, which irace's shell would run itself.
-                    return self._execute(["/bin/sh", *command])
-                return "", f"it could not start: {error}"
+                # A script without a #! line, which irace's shell would run itself.
+                if error.errno == errno.ENOEXEC and (shell := shutil.which("sh")) and command[0] != shell:
+                    return self._execute([shell, *command])
+                return "", f"it could not start: {error}", 0
             timer = threading.Timer(min(self.timeout or 0, threading.TIMEOUT_MAX), end_group, [process])
             timer.daemon, started = True, time.monotonic()
             if self.timeout:
@@ -96,11 +109,11 @@ class ProgramTarget(Target):
             status = process.wait()
             timer.cancel()
             release_group(process)
-            output.seek(max(0, output.tell() - SHOWN_OUTPUT))
+            output.seek(max(0, output.seek(0, os.SEEK_END) - SHOWN_OUTPUT))
             text = output.read(SHOWN_OUTPUT).decode(errors="replace")
         if status and self.timeout and time.monotonic() - started >= self.timeout:
-            return text, f"it ran past the time-out of {self.timeout:g} s"
-        return text, f"it ended with status {status}" if status else None
+            return text, f"it ran past the time-out of {self.timeout:g} s", 0
+        return text, f"it ended with {cause_of_death(status)}" if status else None, status
 
     def _fault_in(self, words: list[str]) -> str | None:
         if not 1 <= len(words) <= 2 or not all(map(_NUMBER.fullmatch, words)):
@@ -112,15 +125,18 @@ class ProgramTarget(Target):
     def run(self, job: Job) -> Outcome:
         command, started = self.command(job), time.perf_counter()
         for _ in range(self.retries + 1):
-            output, fault = self._execute(command)
+            output, fault, status = self._execute(command)
             if not (fault := fault or self._fault_in(words := output.split())):
                 cost, seconds = float(words[0]), float(words[1]) if self.needs_time else time.perf_counter() - started
                 if self.bound and self.bound_penalty > 1 and self.bound <= cost < math.inf:
                     cost = self.bound * self.bound_penalty
-                return Outcome(math.inf if math.isinf(cost) else cost, seconds)
-        tries = f" in each of {self.retries + 1} tries" if self.retries else ""
-        cause = f"the runner failed{tries}: {fault}\ncommand: {shlex.join(command)}\nin: {self.folder}"
-        return Outcome.failed(f"{cause}\noutput: {output.strip() or '(none)'}", time.perf_counter() - started)
+                return outcome_of(cost, seconds, job)
+            if was_stopped(status):
+                break
+        tries = f" in each of {self.retries + 1} tries" if self.retries and not was_stopped(status) else ""
+        cause = f"the runner failed{tries}: {fault}\ncommand: {command_text(command)}\nin: {self.folder}"
+        seconds = time.perf_counter() - started
+        return Outcome.failed(f"{cause}\noutput: {output.strip() or '(none)'}", seconds, was_stopped(status))
 
     def time_limit(self, job: Job) -> None:
         """The program is timed where it runs."""

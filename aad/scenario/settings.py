@@ -3,6 +3,7 @@
 import os
 import re
 import warnings
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,8 +11,9 @@ from typing import Any
 from aad.errors import InputError, brief, unknown
 from aad.files.text import read_text
 from aad.scenario.parameters import MAX_FILE_BYTES, at_line
+from aad.scenario.text_functions import text_functions
 from aad.space.domains import Numeric
-from aad.space.expressions import as_text, evaluate, names_in
+from aad.space.expressions import as_text
 from aad.space.r_syntax import Parser
 
 RACING_KEYS = (
@@ -26,6 +28,7 @@ _USED = (
     *(
         "targetRunnerTimeout",
         "maxExperiments",
+        "minExperiments",
         "maxTime",
         "testNbElites",
         "testIterationElites",
@@ -49,7 +52,9 @@ _REFUSED = {
     "targetRunnerData": "it serves only R functions",
     "repairConfiguration": "use forbidden rules or dependent bounds",
     "aclib": "use a plain target runner",
-    "minExperiments": "give maxExperiments",
+    "iterationCallback": "aad.tune takes a Python function as its callback",
+    "parameters": "use parameterFile",
+    "forbiddenExps": "use forbiddenFile, or [forbidden] in the parameter file",
     "initConfigurations": "use configurationsFile",
 }
 
@@ -91,43 +96,49 @@ class Scenario:
         return Path(os.path.abspath(self.file.parent / os.path.expanduser(text.replace("\\", "/"))))
 
 
-def _assignment(parser: Parser, variables: dict[str, Any]) -> tuple[str, Any]:
+_FOR_FUNCTIONS = {**_REFUSED, "targetRunner": "make it a script, or give aad.tune a Python function"}
+
+
+def _key(parser: Parser) -> str:
     name, sign = parser.take(), parser.take()
     if name.kind != "name" or sign.text not in ("=", "<-"):
         what = (
             f"the R function {name.text[:40]}() is not supported" if sign.text == "(" else f"found {brief(name.text)}"
         )
         raise InputError(f"expected key = value; {what}")
-    key, known = name.text, (*RACING_KEYS, *_USED, *_HARMLESS, *_WARNED, *_REFUSED)
-    if key not in known and not key.startswith("."):
-        raise InputError(unknown("key", key, known))
+    known = (*RACING_KEYS, *_USED, *_HARMLESS, *_WARNED, *_REFUSED)
+    if name.text not in known and not name.text.startswith("."):
+        raise InputError(unknown("key", name.text, known))
+    return name.text
+
+
+def _value(parser: Parser, key: str, is_needed: bool) -> Any:
+    """A value that nothing needs may be any R code."""
+    start, is_function = parser.place, parser.next.text == "function"
     try:
-        node = parser.expression()
-        if parser.next.kind != "end":
-            raise parser.unexpected(parser.next)
-        if node[0] == "vector":
-            return key, [as_text(member) for member in node[1]] or None
-        for used in sorted(names_in(node)):
-            if used not in variables or isinstance(variables[used], list):
-                raise InputError(f"{brief(used)} is not defined; text needs quotes")
+        value = parser.constant()
     except InputError as error:
-        raise InputError(f"{key}: {error}") from None
-    return key, evaluate(node, variables)
+        if is_needed:
+            way_out = _REFUSED.get(key) or (is_function and _FOR_FUNCTIONS.get(key))
+            raise InputError(f"{key}: {error}{f'; {way_out}' if way_out else ''}") from None
+        parser.skip_statement(start)
+        return None
+    return list(map(as_text, value)) or None if isinstance(value, list) else value
 
 
-def read_scenario(file: Path) -> Scenario:
+def read_scenario(file: Path, overridden: Collection[str] = ()) -> Scenario:
     text = read_text(file, MAX_FILE_BYTES, may_be_empty=True)
-    with at_line(file, None):
-        parser = Parser(text)
     variables: dict[str, Any] = {}
+    with at_line(file, None):
+        parser = Parser(text, functions=text_functions(file.absolute().parent), values=variables)
     lines = {}
     while not parser.finished:
         if parser.next.kind == "end":
             parser.take()
             continue
         with at_line(file, line := parser.next.line):
-            key, value = _assignment(parser, variables)
-        variables[key], lines[key] = value, line
+            key = _key(parser)
+            variables[key], lines[key] = _value(parser, key, key not in (*_HARMLESS, *overridden)), line
     scenario = Scenario(file, {key: (value, lines[key]) for key, value in variables.items() if value not in (None, "")})
     for key in scenario.values:
         if scenario.get(key) not in (0, "0") and key in _REFUSED:

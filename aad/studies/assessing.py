@@ -14,7 +14,7 @@ from aad.studies.plugged_in import picks_of_plugins, space_without_plugins, star
 from aad.studies.records import open_study
 from aad.studies.subject import Subject
 from aad.studies.tuning import finish, run_tests, tuning_identity
-from aad.tuning.driver import Plan
+from aad.tuning.plan import Plan
 from aad.tuning.runner import Runner, Workforce
 
 MOST_REPEATS = 1000

@@ -10,13 +10,15 @@ from aad.studies.subject import Subject
 from aad.studies.tuning import finish, run_tests
 from aad.tuning.runner import Runner, Workforce
 
+RUNS = 5
+
 
 def benchmark_identity(subject: Subject, seed: int) -> dict[str, Any]:
     return {"kind": "benchmark", "seed": seed, "configurations": dict(subject.baselines), **subject.identity()}
 
 
 def run_benchmark(
-    subject: Subject, seed: int, workforce: Workforce, folder: Path, resume: bool, facts: Mapping[str, Any]
+    subject: Subject, seed: int, workforce: Workforce, folder: Path | None, resume: bool, facts: Mapping[str, Any]
 ) -> RunData:
     """Run the subject's baselines on its test instances."""
     with open_study(folder, resume, subject, benchmark_identity(subject, seed), facts) as store:

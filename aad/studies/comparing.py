@@ -9,22 +9,48 @@ from typing import Any
 import numpy as np
 
 from aad.analysis.run_data import RunData
+from aad.errors import InputError
 from aad.execution.jobs import Job
-from aad.feedback import duration
+from aad.feedback import Progress, duration
 from aad.files.writing import write_json
-from aad.studies.records import open_study
+from aad.studies.records import check_folder, open_study
 from aad.studies.subject import Subject
 from aad.studies.tuning import finish, plan_identity, run_tests, tuning_identity
-from aad.tuning.driver import Driver, Plan
+from aad.tuning.driver import Driver
+from aad.tuning.plan import Plan
 from aad.tuning.runner import Runner, Workforce
 from aad.tuning.store import FILE_NAME
 
+TUNERS, REPEATS, BUDGET, TIME_FACTOR = ("ifrace", "smac", "random"), 5, 500, 0.25
 CHECKPOINTS = (0.25, 0.5, 1.0)
 OWN_SECONDS_PER_RUN = {"smac": 0.06, "guided": 0.01}
 
 
 def comparison_identity(subject: Subject, plan: Plan, tuners: Sequence[str], repeats: int) -> dict[str, Any]:
     return {"kind": "compare", "tuners": list(tuners), "repeats": repeats, **plan_identity(plan), **subject.identity()}
+
+
+def tuner_names(given: Sequence[str] | str) -> list[str]:
+    names = list(dict.fromkeys(str(name).strip() for name in (given.split(",") if isinstance(given, str) else given)))
+    if not names:
+        raise InputError("give at least one tuner")
+    return names
+
+
+def check_comparison(
+    subject: Subject,
+    plan: Plan,
+    tuners: Sequence[str],
+    repeats: int,
+    folder: Path | None,
+    resume: bool,
+    trust_changes: bool,
+    progress: Progress,
+) -> None:
+    for tuner in tuners:
+        replace(plan, tuner=tuner).check(subject.features)
+    check_folder(folder, resume, subject, comparison_identity(subject, plan, tuners, repeats), trust_changes)
+    subject.check(progress)
 
 
 def estimate_seconds(subject: Subject, plan: Plan, tuners: Sequence[str], repeats: int, workforce: Workforce) -> float:
@@ -39,12 +65,15 @@ def estimate_seconds(subject: Subject, plan: Plan, tuners: Sequence[str], repeat
     return repeats * (1.1 * target + runs * sum(OWN_SECONDS_PER_RUN.get(name, 0.001) for name in tuners))
 
 
-def tune_once(subject: Subject, plan: Plan, workforce: Workforce, folder: Path, title: str) -> RunData:
+def tune_once(subject: Subject, plan: Plan, workforce: Workforce, folder: Path | None, title: str) -> RunData:
     """Each repeat is a run of its own, which `aad report` can show."""
-    with open_study(folder, (folder / FILE_NAME).exists(), subject, tuning_identity(subject, plan), {}) as store:
+    with open_study(
+        folder, bool(folder and (folder / FILE_NAME).exists()), subject, tuning_identity(subject, plan), {}
+    ) as store:
         if not store.fact("finished"):
             elites = Driver(Runner(workforce, store, subject.instances), plan).tune(title)
-            write_json(folder / "best.json", elites[0])
+            if folder:
+                write_json(folder / "best.json", elites[0])
             store.set_facts(finished=True)
         return RunData(store)
 
@@ -61,7 +90,7 @@ def run_comparison(
     tuners: Sequence[str],
     repeats: int,
     workforce: Workforce,
-    folder: Path,
+    folder: Path | None,
     resume: bool,
     facts: Mapping[str, Any],
 ) -> RunData:
@@ -72,7 +101,7 @@ def run_comparison(
             for tuner in tuners:
                 own = replace(plan, tuner=tuner, seed=plan.seed + repeat)
                 title = f"{tuner}, repeat {repeat + 1} of {repeats}"
-                data = tune_once(subject, own, workforce, folder / f"{tuner}-{repeat + 1}", title)
+                data = tune_once(subject, own, workforce, folder and folder / f"{tuner}-{repeat + 1}", title)
                 path = [data.configurations[_best_at(data, share)] for share in CHECKPOINTS]
                 run_tests(runner, subject, [*path, *subject.baselines.values()], plan.seed)
                 results.append({

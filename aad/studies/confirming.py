@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from aad.space.space import Configuration
-from aad.tuning.driver import Plan
+from aad.tuning.plan import Plan
 from aad.tuning.protocol import MAX_SEED, Trial
 from aad.tuning.runner import Runner
 

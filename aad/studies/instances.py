@@ -12,6 +12,7 @@ import numpy as np
 from aad.analysis.ranks import LEAST_TO_TELL
 from aad.errors import InputError, unknown
 from aad.feedback import Progress
+from aad.files.folders import files_below
 from aad.files.text import file_and_part, read_bytes
 from aad.problem import Problem, has_generator, variables_of
 from aad.registry.choices import read_instance
@@ -23,7 +24,7 @@ LOOK_ALIKES = 24
 HOLD_OUT_FROM, HOLD_OUT_EVERY = 8, 4
 WRITTEN, TRAINING, TEST = range(3)  # Streams of generated instances, which never share one.
 
-_NOT_INSTANCES = (".", "~$", "readme", "license", "licence", "best_known", "__pycache__")
+_NOT_INSTANCES = ("~$", "readme", "license", "licence", "best_known", "__pycache__")
 
 
 def _instance(problem: Problem, name: str, content: Any, digest: bytes) -> Instance:
@@ -36,8 +37,7 @@ def read_instances(problem: Problem, source: str) -> list[Instance]:
     root, takes_any = Path(source), variables_of(problem) and problem.suffixes is Problem.suffixes
     suffixes = () if takes_any else problem.suffixes
     if root.is_dir():
-        found = [path for path in sorted(root.rglob("*")) if path.is_file()]
-        found = [path for path in found if not suffixes or path.suffix.lower() in suffixes]
+        found = [path for path in files_below(root) if not suffixes or path.suffix.lower() in suffixes]
         names = {path: path.relative_to(root) for path in found}
         names = {p: n for p, n in names.items() if not any(part.lower().startswith(_NOT_INSTANCES) for part in n.parts)}
     else:

@@ -1,12 +1,12 @@
 """The options of a study, as the user gave them. They are stored, so that a run resumes without repeating them."""
 
-import shlex
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from aad.errors import InputError
+from aad.feedback import command_text
 
 _PATHS = ("scenario", "parameter_file", "forbidden_file", "instances", "test_instances", "like")
 _MAY_BE_PATHS = ("problem", "space", "plugin", "start", "configs")
@@ -50,6 +50,7 @@ class Options:
     setting: list[str] = field(default_factory=list)
     configs: list[str] = field(default_factory=list)
     budget: int | None = None
+    seconds: float | None = None
     repeats: int | None = None
     evals: int | None = None
     time_factor: float | None = None
@@ -78,7 +79,7 @@ class Options:
         def absolute(name: str, value: Any) -> Any:
             if isinstance(value, list):
                 return [absolute(name, item) for item in value]
-            is_path = name in _MAY_BE_PATHS and ("." in value or "/" in value) and Path(value).exists()
+            is_path = name in _MAY_BE_PATHS and any(sign in value for sign in "./\\") and Path(value).exists()
             return str(Path(value).absolute()) if is_path or name in _PATHS else value
 
         return {name: absolute(name, value) for name, value in self.given().items() if name not in _OF_THIS_CALL}
@@ -103,4 +104,4 @@ class Options:
                 words += [
                     word for item in (value if isinstance(value, list) else [value]) for word in (flag, str(item))
                 ]
-        return shlex.join(words)
+        return command_text(words)

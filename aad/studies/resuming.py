@@ -3,6 +3,7 @@
 import hashlib
 import importlib.util
 import json
+import math
 import warnings
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -14,10 +15,11 @@ from aad.feedback import Progress
 from aad.space.space import Configuration
 from aad.studies.stored_space import stored_space
 from aad.studies.subject import Subject
-from aad.tuning.driver import Plan
+from aad.tuning.plan import Plan
 from aad.tuning.store import FILE_NAME, Store
 
 MOST_CHANGES_LISTED = 6
+BUDGETS = ("budget", "time budget")
 
 # The parts of an identity that stand for a user's code. Release 0.1.0 stored only "function" and "plugin code".
 _CODE = ("function", "function code", "runner", "problem code", "generated instances", "component code", "plugin code")
@@ -82,6 +84,11 @@ def require_unchanged(store: Store, subject: Subject, identity: Mapping[str, Any
         return
     now = json.loads(json.dumps(identity))
     settings = {name: value for name, value in stored.items() if name not in _CODE}
+    settings = {"maximise": False, **settings} if "maximise" in now else settings
+    for name in BUDGETS if stored["kind"] == now["kind"] == "tune" else ():
+        if (now[name] or math.inf) < (settings.pop(name) or 0):
+            lower = f"its {name} was {stored[name]:g} and is now {now[name]:g}; it may grow, but not shrink"
+            raise InputError(f"{store.folder}: cannot go on with this run, because {lower}")
     if changes := list(_changes(settings, now)):
         raise InputError(f"{store.folder}: cannot go on with this run, because it has changed: {_listed(changes)}")
     code = {name: value for name, value in stored.items() if name in _CODE}

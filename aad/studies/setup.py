@@ -1,7 +1,7 @@
 """From options to a subject and a plan, for a problem."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -23,11 +23,12 @@ from aad.registry.fitting import without_misfits
 from aad.registry.plugins import catalog_of, load_problem
 from aad.space.narrowing import nearest_in
 from aad.space.space import Space
+from aad.studies.benchmarking import RUNS
 from aad.studies.instances import DEFAULT_TEST_COUNT, TEST, generated_for, read_instances, training_and_test
 from aad.studies.options import Options, assignments
 from aad.studies.subject import Subject
 from aad.tuning.algorithm_target import AlgorithmTarget
-from aad.tuning.driver import Plan
+from aad.tuning.plan import Plan
 from aad.tuning.store import LONG_STRETCH
 from aad.tuning.targets import Instance
 
@@ -123,31 +124,43 @@ def problem_study(options: Options, default_budget: int, progress: Progress) -> 
             initial.append(space.complete({n: value for n, value in configuration.items() if n in space.parameters}))
         except InputError as error:
             raise InputError(f"--start {choice}: it lies outside the space: {error}") from None
-    plan = Plan("ifrace", space, options.budget or default_budget, options.seed or 0, initial=initial)
+    plan = Plan(
+        "ifrace",
+        space,
+        options.budget or (None if options.seconds else default_budget),
+        options.seed or 0,
+        initial=initial,
+    )
     plan = replace(plan, from_scratch=bool(options.from_scratch))
     return subject, starting_from_default(subject, plan, options.space or "full")
 
 
-def _labels(choices: Sequence[str]) -> list[str]:
+def _label(choice: Choice, number: int) -> str:
+    if isinstance(choice, Mapping):
+        return f"configuration {number}"
+    return Path(choice).stem if Path(choice).stem != "best" else Path(choice).absolute().parent.name
+
+
+def _labelled(choices: Sequence[Choice]) -> dict[str, Choice]:
     """Name configuration files as briefly as keeps them apart."""
-    short = [
-        Path(choice).stem if Path(choice).stem != "best" else Path(choice).absolute().parent.name for choice in choices
-    ]
-    if len(set(choices)) < len(choices):
-        raise InputError("--configs: a configuration is listed twice")
-    return [label if short.count(label) == 1 else choice for label, choice in zip(short, choices)]
+    short = [_label(choice, number) for number, choice in enumerate(choices, 1)]
+    if len(set(map(str, choices))) < len(choices):
+        raise InputError("a configuration is listed twice")
+    return {label if short.count(label) == 1 else str(choice): choice for label, choice in zip(short, choices)}
 
 
-def benchmark_subject(options: Options, default_runs: int) -> Subject:
-    catalog = load_catalog(options)
-    problem, choices = catalog.problem, options.configs or list(catalog.problem.configurations())
-    if source := options.instances or options.test_instances:
-        instances = read_instances(problem, source)
-    else:
-        instances = generated_for(problem, options, options.count or DEFAULT_TEST_COUNT, TEST)
-    contents = [each.content for each in instances]
-    configurations = {
-        label: configuration_of(catalog, each, contents) for label, each in zip(_labels(choices), choices)
-    }
-    target, runs = algorithm_target(catalog, options), options.runs or default_runs
+def benchmark_of(
+    catalog: Catalog, choices: Sequence[Choice] | Mapping[str, Choice], given: list[Instance], options: Options
+) -> Subject:
+    problem = catalog.problem
+    instances = given or generated_for(problem, options, options.count or DEFAULT_TEST_COUNT, TEST)
+    contents, choices = [each.content for each in instances], choices or list(problem.configurations())
+    labelled = choices if isinstance(choices, Mapping) else _labelled(choices)
+    configurations = {str(label): configuration_of(catalog, each, contents) for label, each in labelled.items()}
+    target, runs = algorithm_target(catalog, options), options.runs or RUNS
     return Subject(problem.name, Space([]), target, [], instances, configurations, problem.objectives, runs)
+
+
+def benchmark_subject(options: Options) -> Subject:
+    catalog, source = load_catalog(options), options.instances or options.test_instances
+    return benchmark_of(catalog, options.configs, read_instances(catalog.problem, source) if source else [], options)

@@ -14,11 +14,14 @@ from aad.registry.describing import describe
 from aad.space.space import Configuration
 from aad.studies.confirming import confirm
 from aad.studies.records import check_folder, open_study
+from aad.studies.resuming import BUDGETS
 from aad.studies.subject import Subject
-from aad.tuning.driver import Driver, Plan
+from aad.tuning.driver import Driver
+from aad.tuning.legs import begin_leg, take_up_again
+from aad.tuning.plan import Plan
 from aad.tuning.protocol import Trial
 from aad.tuning.runner import Runner, Workforce
-from aad.tuning.store import LONG_STRETCH
+from aad.tuning.store import LONG_STRETCH, Store
 
 
 def plan_identity(plan: Plan) -> dict[str, Any]:
@@ -79,7 +82,11 @@ def finish(data: RunData, folder: Path | None) -> RunData:
 
 def _choose(runner: Runner, plan: Plan) -> tuple[list[Configuration], Configuration]:
     """Return the elites, from the one for best.json on, and the tuner's own best."""
-    elites, store = Driver(runner, plan).tune(f"tuning with {plan.tuner}"), runner.store
+    store = runner.store
+    if store.fact("finished"):
+        known, ids = store.configurations(), store.fact("elites")
+        return [known[id] for id in ids], known[store.fact("challenger", ids[0])]
+    elites = Driver(runner, plan).tune(f"tuning with {plan.tuner}")
     challenger = elites[0]
     if plan.falls_back and plan.start and challenger != plan.start:
         confirmation = confirm(runner, plan, challenger, plan.start)
@@ -101,12 +108,24 @@ def _test(runner: Runner, subject: Subject, elites: list[Configuration], challen
         run_tests(runner, subject, [*tested, *subject.baselines.values()], seed, "long")
 
 
+def _go_on(store: Store, plan: Plan, facts: Mapping[str, Any]) -> None:
+    """Open a stored run to further trials, if its budget has grown or it was stopped with some left."""
+    identity, budgets = store.fact("identity"), {name: plan_identity(plan)[name] for name in BUDGETS}
+    has_grown = any(identity[name] != budget for name, budget in budgets.items())
+    if has_grown or (plan.seconds and store.fact("stopped")):
+        begin_leg(store, plan.budget)
+    if has_grown or store.fact("stopped"):
+        take_up_again(store)
+        store.set_facts(identity={**identity, **budgets}, **facts)
+
+
 def run_tuning(
     subject: Subject, plan: Plan, workforce: Workforce, folder: Path | None, resume: bool, facts: Mapping[str, Any]
 ) -> RunData:
     """Tune, then test the winner against the baselines. `check_tuning` must have passed."""
     facts = {**facts, "start": plan.start, "falls_back": plan.falls_back}
     with open_study(folder, resume, subject, tuning_identity(subject, plan), facts) as store:
+        _go_on(store, plan, facts)
         workforce.prepare(subject.space, list(subject.baselines.values()), subject.training[0])
         runner = Runner(workforce, store, subject.instances)
         elites, challenger = _choose(runner, plan)

@@ -2,24 +2,33 @@
 
 import itertools
 import time
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+import warnings
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from aad.errors import InputError, RunError, brief
 from aad.registry.components import place_of
-from aad.space.space import Configuration, Space
-from aad.tuning.protocol import Batch, Proposals, Task, Trial, tuner_named
+from aad.space.space import Configuration
+from aad.tuning.allowance import TIMING_SHARE, Allowance
+from aad.tuning.ledger import Ledger, mean_cost
+from aad.tuning.legs import Leg, begin_leg, latest_leg, numbered_trials
+from aad.tuning.plan import Plan, Standing
+from aad.tuning.protocol import Batch, Proposals, Task, TooFewRunsError, Trial, tuner_named
 from aad.tuning.runner import Runner
 from aad.tuning.store import TrialKey
 
 RUN_AHEAD_FROM_WORKERS = 8
-TIMING_SHARE = 0.05
 MAX_TIMING_RUNS = 200
-LEAST_SECONDS = 0.01
-MOST_RUNS = 10_000_000
+SHARE_TO_USE = 0.95
+MOST_IDLE_LEGS = 3
+SHORT_LEG = 0.25  # A leg that is cut off with less than this share of all trials does not overturn the others.
+
+
+class _ReplayError(Exception):
+    """The tuner asks for other trials than those that the store has in their place."""
 
 
 def _slip(tuner: str, fault: str) -> InputError:
@@ -40,76 +49,104 @@ def _elites_from(tuner: str, returned: Any) -> list[Configuration]:
     return elites
 
 
-@dataclass(frozen=True)
-class Plan:
-    """One tuning run. The budget is `budget` runs, or else `max_time` seconds of the target's time.
-
-    `start` is tried beside the user's `initial` configurations. With `falls_back`, it is also the result unless the
-    tuner's best proves better. `from_scratch` records that the user asked for no start.
-    """
-
-    tuner: str
-    space: Space
-    budget: int | None
-    seed: int
-    max_time: float | None = None
-    initial: Sequence[Configuration] = ()
-    deterministic: bool = False
-    settings: Mapping[str, Any] = field(default_factory=dict)
-    run_ahead: bool | None = None
-    start: Configuration | None = None
-    falls_back: bool = False
-    from_scratch: bool = False
-
-    def task(self, features: Sequence[Sequence[float]], remaining: Callable[[], int]) -> Task:
-        rng = np.random.default_rng(self.seed)
-        first = [*self.initial, *([self.start] if self.start and self.start not in self.initial else [])]
-        return Task(self.space, features, remaining, rng, first, self.deterministic, self.settings)
-
-    def check(self, features: Sequence[Sequence[float]]) -> None:
-        """Let the tuner refuse its task, as for too small a budget, before anything is written or compiled."""
-        proposals = tuner_named(self.tuner)(self.task(features, lambda: self.budget or 2000))
-        next(proposals, None)
-        proposals.close()
-
-
 class Driver:
     def __init__(self, runner: Runner, plan: Plan) -> None:
         self.runner, self.store, self.plan = runner, runner.store, plan
-        self._counted: set[TrialKey] = set()
-        self._seconds = 0.0
-        self._notes = itertools.count()
-        self._best: Configuration | None = None
+        self.ledger = Ledger(runner.outcomes)
+        self.allowance = Allowance(plan, self.ledger, runner.workforce.pool.workers)
         self.tuner_seconds = 0.0
-
-    def remaining(self) -> int:
-        spent = len(self._counted)
-        if self.plan.max_time is None:
-            return (self.plan.budget or 0) - spent
-        return max(0, min(int((self.plan.max_time - self._seconds) * spent / self._seconds), MOST_RUNS)) if spent else 1
+        self._elites: list[Configuration] = []  # From the tuner's best on.
+        self._is_called_off, self._has_news, self._shown = False, False, 0.0
 
     def tune(self, title: str) -> list[Configuration]:
-        """Run the tuner to its end, and return its elites, best first."""
-        plan = self.plan
-        features = [instance.features for instance in self.runner.instances["tune"]]
-        with self.runner.workforce.progress.step(title, plan.max_time or plan.budget or 0) as self._advance:
-            if plan.max_time is not None:
-                self._measure_time(plan.max_time)
+        """Run the tuner until the budget is spent, and return its elites, best first."""
+        with self.runner.workforce.progress.step(title, 1) as self._advance:
             try:
-                elites = self._follow(tuner_named(plan.tuner)(plan.task(features, self.remaining)))
+                # What a tuner was told of the clock cannot be told again.
+                is_new_leg = self.plan.seconds and self.runner.outcomes
+                self._take_up(begin_leg(self.store, self.plan.budget) if is_new_leg else latest_leg(self.store))
+                try:
+                    self._run_legs()
+                except _ReplayError:
+                    self._take_up(begin_leg(self.store, self.plan.budget))
+                    self._run_legs()
             except InputError:
                 self.runner.require_success()
                 raise
             finally:
                 self.store.set_facts(tuner_seconds=self.tuner_seconds)
         self.runner.require_success()
-        if not elites:
-            raise RunError(f"the tuner {plan.tuner!r} ended without a configuration")
+        elites = self._elites or self._leaders_unjudged()
         self._note_best(elites[0])
-        self.store.set_facts(elites=[self.store.id_of(elite) for elite in elites])
+        by_clock = self.plan.seconds and (self.allowance.is_timed or self.allowance.is_out_of_time)
+        stopped = "the callback" if self._is_called_off else "the limit of seconds" if by_clock else None
+        self.store.set_facts(elites=[self.store.id_of(elite) for elite in elites], stopped=stopped)
         return elites
 
-    def _follow(self, proposals: Proposals) -> list[Configuration]:
+    def _take_up(self, leg: Leg) -> None:
+        self._stored, known = numbered_trials(self.store), self.store.configurations()
+        earlier = [key for number, key in self._stored.items() if number <= leg.spent]
+        self.ledger.add([key for key in earlier if key not in self.ledger.costs])
+        self._elites, self._notes = [known[id] for id in leg.elites], itertools.count(leg.notes)
+        if self.ledger:
+            self.allowance.settle()
+
+    def _is_over(self) -> bool:
+        return self._is_called_off or self.allowance.is_out_of_time or self.allowance.is_outpaced
+
+    def _run_legs(self) -> None:
+        """An estimate of the runs that fit may be too low, so under a time limit the tuner may be called again."""
+        allowance, idle_legs = self.allowance, 0
+        if allowance.is_timed and not self.ledger:
+            self._measure_time()
+        while not (self._is_called_off or allowance.is_out_of_time or allowance.runs_left <= 0):
+            before = len(self.ledger)
+            self._run_leg()
+            if allowance.is_outpaced:
+                allowance.is_timed = True
+                continue
+            idle_legs = idle_legs + 1 if len(self.ledger) == before else 0
+            if not allowance.is_timed or allowance.share_used >= SHARE_TO_USE or idle_legs > MOST_IDLE_LEGS:
+                break
+            allowance.promise(2 * allowance.remaining() if idle_legs else 0)
+        if max(self._stored, default=0) > len(self.ledger) and not self._is_called_off:
+            raise _ReplayError
+
+    def _task(self) -> Task:
+        task = self.plan.task([each.features for each in self.runner.instances["tune"]], self.allowance.remaining)
+        if not self._elites:
+            return task
+        known, rng = self.store.configurations(), np.random.default_rng([self.plan.seed, 4, len(self.ledger)])
+        history = [(Trial(known[key.configuration], *key[2:]), cost) for key, cost in self.ledger.costs.items()]
+        return replace(task, rng=rng, initial=self._elites, history=history)
+
+    def _run_leg(self) -> None:
+        allowance, earlier, before = self.allowance, self._elites, len(self.ledger)
+        try:
+            elites = self._follow(tuner_named(self.plan.tuner)(self._task()))
+        except TooFewRunsError as refusal:
+            if allowance.is_timed and refusal.least > allowance.remaining():
+                if not earlier:
+                    few = f"{allowance.limit_in_words()} leaves about {refusal.runs} runs, too few {refusal.purpose}"
+                    warnings.warn(
+                        f"{few}, so the tuning may be cut short; {allowance.advice(refusal.least)}", stacklevel=1
+                    )
+                allowance.promise(refusal.least)
+                return self._run_leg()
+            if not earlier:
+                raise
+            few = f"the {refusal.runs} runs that are left are too few {refusal.purpose}"
+            return warnings.warn(f"{few}; to go on, give a budget of {before + refusal.least} or more", stacklevel=1)
+        if elites is None and earlier and len(self.ledger) - before < SHORT_LEG * len(self.ledger):
+            elites = earlier
+        if elites is not None:
+            if not elites and not earlier:
+                raise RunError(f"the tuner {self.plan.tuner!r} ended without a configuration")
+            self._name_elites(elites or earlier)
+        return self._call_back()
+
+    def _follow(self, proposals: Proposals) -> list[Configuration] | None:
+        """Return the tuner's elites, or None if it was cut off."""
         costs: Any = None
         while True:
             started = time.perf_counter()
@@ -120,42 +157,87 @@ class Driver:
             finally:
                 self.tuner_seconds += time.perf_counter() - started
             _require_batch(self.plan.tuner, batch)
+            new = self._new_in(batch)
             for note in batch.notes:
                 self._note(note)
             if batch.best is not None:
                 self._note_best(batch.best)
-            if batch.trials and self.plan.max_time is not None and self._best and self.remaining() < len(batch.trials):
+            if new:
+                self._call_back()
+            if (costs := self._run(batch, new)) is None:
                 proposals.close()
-                return [self._best]
-            costs = self._run(batch)
+                return None
 
-    def _run(self, batch: Batch) -> list[float]:
-        keys = [self.runner.key_of("tune", trial) for trial in batch.trials]
-        new = [key for key in dict.fromkeys(keys) if key not in self._counted]
-        by_runs = self.plan.max_time is None
-        if by_runs and len(new) > self.remaining():
-            raise RunError(f"the tuner {self.plan.tuner!r} asked for {len(new)} trials, with {self.remaining()} left")
-        ahead = self.plan.run_ahead
+    def _new_in(self, batch: Batch) -> dict[TrialKey, Trial]:
+        """Return the trials that have not been counted yet."""
+        keyed = ((self.runner.key_of("tune", trial), trial) for trial in batch.trials)
+        new, spent = {key: trial for key, trial in keyed if key not in self.ledger.costs}, len(self.ledger)
+        if not self.allowance.is_timed and len(new) > (left := self.allowance.remaining()):
+            raise RunError(f"the tuner {self.plan.tuner!r} asked for {len(new)} trials, with {left} left")
+        if any(self._stored.get(number, key) not in new for number, key in enumerate(new, spent + 1)):
+            raise _ReplayError
+        return new
+
+    def _add(self, key: TrialKey, is_fresh: bool = True) -> None:
+        self.allowance.add(self.runner.outcomes[key], is_fresh)
+        self._has_news |= is_fresh
+        self._advance((share := self.allowance.share_used) - self._shown)
+        self._shown = share
+
+    def _run(self, batch: Batch, new: Mapping[TrialKey, Trial]) -> list[float] | None:
+        """Return the batch's costs, or None if the run ends within it."""
+        allowed = dict(itertools.islice(new.items(), max(self.allowance.runs_left, 0)))
+        for key in allowed:
+            if key in self.runner.outcomes and not self._is_called_off:
+                self._add(key, is_fresh=False)
+        has_limit, ahead = self.plan.max_time or self.plan.seconds or self._is_called_off, self.plan.run_ahead
         if ahead is None:
-            ahead = by_runs and self.runner.workforce.pool.workers >= RUN_AHEAD_FROM_WORKERS
+            ahead = not self.plan.max_time and self.runner.workforce.pool.workers >= RUN_AHEAD_FROM_WORKERS
         extras = itertools.chain(batch.upcoming, batch.guesses if ahead else ())
-        outcomes = self.runner.run("tune", batch.trials, self._advance if by_runs else lambda _: None, extras)
-        self.store.count_trials(new, len(self._counted) + 1)
-        self._counted.update(new)
-        seconds = sum(max(self.runner.outcomes[key].seconds, LEAST_SECONDS) for key in new)
-        self._seconds += seconds
-        self._advance(len(new) - len(keys) if by_runs else seconds)
-        return [outcome.cost for outcome in outcomes]
+        self.runner.run_until("tune", list(allowed.values()), self._add, extras, self._is_over if has_limit else None)
+        if done := [key for key in allowed if key in self.runner.outcomes and not self._is_called_off]:
+            self.store.count_trials(done, len(self.ledger) + 1)
+            self.ledger.add(done)
+            self.allowance.settle()
+        if len(done) < len(new) or (batch.trials and not new and self.allowance.is_out_of_time):
+            return None
+        return [self.ledger.costs[self.runner.key_of("tune", trial)] for trial in batch.trials]
 
-    def _measure_time(self, max_time: float) -> None:
+    def _measure_time(self) -> None:
         """Spend a small share of the time on random configurations, to learn how many runs the rest will buy."""
-        features = [()] * len(self.runner.instances["tune"])
-        task = replace(self.plan, seed=self.plan.seed + 1).task(features, self.remaining)
-        while self._seconds < TIMING_SHARE * max_time and len(self._counted) < MAX_TIMING_RUNS:
-            affordable = int(self.remaining() * TIMING_SHARE / 2)
-            count = max(1, min(len(self._counted), affordable))
-            instances = task.rng.integers(task.instances, size=count).tolist()
-            self._run(Batch([Trial(task.space.sample(task.rng), instance, task.new_seed()) for instance in instances]))
+        task = replace(self.plan, seed=self.plan.seed + 1).task([()] * len(self.runner.instances["tune"]), lambda: 0)
+        instances = itertools.cycle(task.rng.permutation(task.instances).tolist())
+        while len(self.ledger) < MAX_TIMING_RUNS and not self._is_over():
+            # The first run may be that of a worker which is only starting.
+            if self.allowance.share_used >= TIMING_SHARE and len(self.ledger) > 2:
+                return
+            count = max(1, min(len(self.ledger), int(self.allowance.remaining() * TIMING_SHARE / 2)))
+            batch = Batch([Trial(task.space.sample(task.rng), next(instances), task.new_seed()) for _ in range(count)])
+            self._run(batch, self._new_in(batch))
+
+    def _leaders(self) -> list[Configuration]:
+        known = self.store.configurations()
+        return [known[id] for id in self.ledger.leaders()]
+
+    def _leaders_unjudged(self) -> list[Configuration]:
+        """The run has ended before the tuner named a best."""
+        leaders, runs = self._leaders(), len(self.ledger)
+        if not (self.plan.max_time or self.plan.seconds) or self._is_called_off:
+            if not leaders:
+                raise InputError("every candidate failed or cost Inf on some instance, so there is none to choose")
+            return leaders
+        said = f"{self.allowance.limit_in_words()} was used up after {runs} runs"
+        advice = self.allowance.advice(max(100, 4 * runs)) if runs else "give more time, or shorten the runs"
+        if runs < 2 or not leaders:
+            raise InputError(f"{said}, which is too few to choose from; {advice}")
+        warnings.warn(f"{said}, before the tuner had judged any, so the winner rests on few; {advice}", stacklevel=1)
+        return leaders
+
+    def _call_back(self) -> None:
+        if self.plan.watch and self._has_news and (elites := self._elites or self._leaders()):
+            cost = mean_cost(self.ledger.costs_of[self.store.id_of(elites[0])])
+            standing = Standing(list(elites), len(self.ledger), cost, list(self.ledger.failures))
+            self._is_called_off, self._has_news = bool(self.plan.watch(standing)), False
 
     def _note(self, note: Mapping[str, Any]) -> None:
         """Configurations in a note's lists are stored by their numbers."""
@@ -165,9 +247,15 @@ class Driver:
             else value
             for name, value in note.items()
         }
-        self.store.set_note(next(self._notes), len(self._counted), stored)
+        self.store.set_note(next(self._notes), len(self.ledger), stored)
+        if note.get("kind") == "elites" and self._elites and isinstance(listed := note.get("elites"), list):
+            self._elites = [self._elites[0], *(e for e in listed if isinstance(e, dict) and e != self._elites[0])]
+
+    def _name_elites(self, elites: Sequence[Configuration]) -> None:
+        self._note_best(elites[0])
+        self._elites = list(elites)
 
     def _note_best(self, best: Configuration) -> None:
-        if best != self._best:
-            self._best = best
+        if self._elites[:1] != [best]:
+            self._elites = [best, *(elite for elite in self._elites[1:] if elite != best)]
             self._note({"kind": "best", "configurations": [best]})

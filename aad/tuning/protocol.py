@@ -22,6 +22,18 @@ MAX_SEED = 2**31 - 1
 """The greatest seed of a trial, which outside programs can still read as a 32-bit number."""
 
 
+class TooFewRunsError(InputError):
+    """A tuner's refusal of its budget, which the driver answers according to the kind of budget."""
+
+    def __init__(self, runs: int, least: int, purpose: str, way_out: str) -> None:
+        super().__init__(runs, least, purpose, way_out)
+        self.runs, self.least, self.purpose, self.way_out = runs, least, purpose, way_out
+
+    def __str__(self) -> str:
+        otherwise = f", or {self.way_out}" if self.way_out else ""
+        return f"a budget of {self.runs} runs is too small {self.purpose}: give at least {self.least}{otherwise}"
+
+
 @dataclass(frozen=True)
 class Trial:
     """One run of the target. `instance` is an index into the training instances."""
@@ -77,6 +89,9 @@ class Task:
         Whether the target ignores its seed, so that a second run on an instance tells nothing.
     settings
         The tuner's own options. Those from ``--setting`` arrive as text; ``aad.Integer(1, 9).parse`` converts one.
+    history
+        The trials so far, each with its cost, when a run goes on with more budget. `initial` then holds its elites.
+        A tuner need not use it.
     """
 
     space: Space
@@ -86,11 +101,17 @@ class Task:
     initial: Sequence[Configuration] = ()
     deterministic: bool = False
     settings: Mapping[str, Any] = field(default_factory=dict)
+    history: Sequence[tuple[Trial, float]] = ()
 
     @property
     def instances(self) -> int:
         """How many training instances there are."""
         return len(self.features)
+
+    def require_runs(self, least: int, purpose: str, way_out: str = "") -> None:
+        """Refuse a budget under `least`. `purpose` completes "too small ...", and `way_out` is another remedy."""
+        if self.remaining() < least:
+            raise TooFewRunsError(self.remaining(), least, purpose, way_out)
 
     def new_seed(self) -> int:
         """Draw a seed for a trial."""

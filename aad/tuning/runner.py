@@ -1,6 +1,9 @@
 """Turning trials into outcomes: from the store if they have run, else from the pool and into the store."""
 
 import collections
+import contextlib
+import time
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Any
@@ -8,6 +11,7 @@ from typing import Any
 from aad.errors import InputError, warn_interpreted
 from aad.execution.attempts import Parcel, attempt, attempt_here, call, pack
 from aad.execution.executor import Pool
+from aad.execution.interrupts import held_interrupts
 from aad.execution.jobs import Job, Outcome
 from aad.feedback import Progress
 from aad.space.space import Configuration, Space
@@ -16,7 +20,9 @@ from aad.tuning.store import INSTANCES_OF_PHASE, LONG_STRETCH, Store, TrialKey
 from aad.tuning.targets import Instance, Target
 
 HOPELESS_FAILURES = 10
-POLL_SECONDS = 0.5
+POLL_SECONDS = 0.1
+RETRIES_AFTER_STOP = 2
+STOP_SECONDS = 2.0  # A signal to a whole job may take this long to reach all its processes.
 
 
 class Workforce:
@@ -27,10 +33,13 @@ class Workforce:
         self._parcel = None if pool.in_process else Parcel.of(target)
 
     def finished(self, futures: Iterable[Future[Any]]) -> set[Future[Any]]:
-        """Wait until at least one is done."""
-        while not (done := wait(futures, POLL_SECONDS, FIRST_COMPLETED).done):
+        """Wait a moment for at least one to be done."""
+        if not (done := wait(futures, POLL_SECONDS, FIRST_COMPLETED).done):
             self.pool.check()
         return done
+
+    def holding_interrupts(self) -> contextlib.AbstractContextManager[Callable[[], None]]:
+        return contextlib.nullcontext(lambda: None) if self.pool.in_process else held_interrupts()
 
     def prepare(self, space: Space, also: Sequence[Configuration], instance: Instance) -> None:
         """Compile all that the trials may need, on all workers at once."""
@@ -40,8 +49,12 @@ class Workforce:
         else:
             packed = [pack((piece, instance.content)) for piece in pieces]
             futures = {self.pool.submit(call, self._parcel, "prepare", piece) for piece in packed}
-        with self.progress.step("compiling, or loading compiled code", len(pieces)) as advance:
+        with (
+            self.progress.step("compiling, or loading compiled code", len(pieces)) as advance,
+            self.holding_interrupts() as hear,
+        ):
             while futures:
+                hear()
                 for future in self.finished(futures):
                     futures.remove(future)
                     warn_interpreted(future.result())
@@ -62,6 +75,8 @@ class Runner:
         self.outcomes = store.outcomes()
         self._running: dict[Future[Outcome], tuple[TrialKey, Job]] = {}
         self._started = set(self.outcomes)
+        self._stops: collections.Counter[TrialKey] = collections.Counter()
+        self._warned = False
         self._any_success = any(outcome.failure is None for outcome in self.outcomes.values())
         self._first_failure, self._reported_failure = "", False
 
@@ -70,28 +85,55 @@ class Runner:
             raise InputError(f"the tuner asked for instance {trial.instance} of {len(self.instances[phase])}")
         return TrialKey(phase, self.store.id_of(trial.configuration), int(trial.instance), int(trial.seed))
 
-    def run(
-        self, phase: str, trials: Sequence[Trial], advance: Callable[[int], None], ahead: Iterable[Trial] = ()
-    ) -> list[Outcome]:
-        """Return the trials' outcomes. Workers that they leave idle start the trials `ahead`."""
+    def run(self, phase: str, trials: Sequence[Trial], advance: Callable[[int], None]) -> list[Outcome]:
+        """Return the trials' outcomes."""
         keys = [self.key_of(phase, trial) for trial in trials]
-        awaited = {key for key in keys if key not in self.outcomes}
-        advance(len(keys) - len(awaited))
-        queue, extras = collections.deque(trials), iter(ahead)
-        while awaited:
-            self._fill(phase, queue, extras)
-            for future in self.workforce.finished(self._running):
-                key, job = self._running.pop(future)
-                self._record(key, job, future.result())
-                if key in awaited:
-                    awaited.remove(key)
-                    advance(1)
+        advance(len(keys) - len({key for key in keys if key not in self.outcomes}))
+        self.run_until(phase, trials, lambda _: advance(1))
         return [self.outcomes[key] for key in keys]
 
-    def _fill(self, phase: str, queue: collections.deque[Trial], extras: Iterator[Trial]) -> None:
+    def run_until(
+        self,
+        phase: str,
+        trials: Sequence[Trial],
+        on_outcome: Callable[[TrialKey], None],
+        ahead: Iterable[Trial] = (),
+        is_over: Callable[[], bool] | None = None,
+    ) -> bool:
+        """Run the trials that have no outcome yet, and tell whether all have one now.
+
+        Workers that they leave idle start the trials `ahead`. Once `is_over`, those in flight are given up.
+        """
+        awaited = {key for trial in trials if (key := self.key_of(phase, trial)) not in self.outcomes}
+        queue, extras = collections.deque(trials), iter(ahead)
+        try:
+            with self.workforce.holding_interrupts() as hear:
+                while awaited and not (is_over and is_over()):
+                    self._fill(phase, queue, extras, is_over is None)
+                    finished = self.workforce.finished(self._running)
+                    hear()
+                    for future in finished:
+                        key, job = self._running.pop(future)
+                        if self._record(key, job, future.result()) and key in awaited:
+                            awaited.remove(key)
+                            on_outcome(key)
+                if awaited:
+                    self._abandon()
+        except KeyboardInterrupt:
+            # The signal may have reached a runner's solver first, and left the runner without a result.
+            self.store.forget_failures_since(time.time() - STOP_SECONDS)
+            raise
+        return not awaited
+
+    def _abandon(self) -> None:
+        self.workforce.pool.abandon(self._running)
+        self._started -= {key for key, _ in self._running.values()}
+        self._running.clear()
+
+    def _fill(self, phase: str, queue: collections.deque[Trial], extras: Iterator[Trial], may_wait: bool) -> None:
         pool = self.workforce.pool
         # Trials that are certain wait in the pool, so that no worker idles while an outcome is stored.
-        while len(self._running) < pool.workers * (2 if queue and not pool.in_process else 1):
+        while len(self._running) < pool.workers * (2 if queue and may_wait and not pool.in_process else 1):
             trial = queue.popleft() if queue else None if pool.in_process else next(extras, None)
             if trial is None:
                 return
@@ -104,7 +146,15 @@ class Runner:
                 job = Job(trial.configuration, instance.content, key.seed, str(key.configuration), label, *kind)
                 self._running[self.workforce.start(job)] = key, job
 
-    def _record(self, key: TrialKey, job: Job, outcome: Outcome) -> None:
+    def _record(self, key: TrialKey, job: Job, outcome: Outcome) -> bool:
+        """Tell whether the outcome stands. Only a trial that is stopped every time is itself to blame."""
+        if outcome.was_stopped and self._stops[key] < RETRIES_AFTER_STOP:
+            self._stops[key] += 1
+            self._running[self.workforce.start(job)] = key, job
+            return False
+        if outcome.warning and not self._warned:
+            self._warned = True
+            warnings.warn(outcome.warning, stacklevel=1)
         try:
             self.workforce.target.diagnose(job, outcome)
         except InputError as error:
@@ -120,10 +170,12 @@ class Runner:
             self.workforce.progress.say(f"A trial failed, and the run goes on; {self._first_failure}")
         if len(self.outcomes) >= HOPELESS_FAILURES:
             self.require_success()
+        return True
 
     def require_success(self) -> None:
         """Stop if all trials so far have failed. They are forgotten, so that --resume tries them again."""
         if self.outcomes and not self._any_success:
             cause = self._first_failure or f"earlier: {next(iter(self.outcomes.values())).failure}"
+            hint = "" if self.workforce.pool.in_process else self.workforce.target.hint_for_children
             self.store.forget_failures()
-            raise InputError(f"the first {len(self.outcomes)} trials all failed; {cause}")
+            raise InputError(f"the first {len(self.outcomes)} trials all failed; {cause}{hint}")

@@ -11,11 +11,13 @@ from filelock import FileLock, Timeout
 
 from aad.errors import InputError
 from aad.execution.jobs import Outcome
+from aad.files.folders import RUN_STORE
 from aad.files.writing import make_folder
 from aad.space.space import Configuration, configuration_key
+from aad.tuning.database import BUSY_SECONDS, choose_journal, open_read_only
 
 FORMAT_VERSION = 1
-FILE_NAME = "run.sqlite"
+FILE_NAME = RUN_STORE
 INSTANCES_OF_PHASE = {"tune": "tune", "confirm": "tune", "ablate": "tune", "test": "test", "long": "test"}
 LONG_STRETCH = 8  # A run of the phase "long" lasts this many times as long as the others.
 
@@ -76,27 +78,31 @@ class Store:
                 self._lock.acquire(timeout=0)
         except Timeout:
             raise InputError(f"{folder}: another process is working on this run") from None
+        except NotImplementedError:  # Some network file systems have no such locks.
+            self._lock = None
         except OSError as error:
             raise InputError(f"{folder}: cannot write here: {error.strerror}") from None
         try:
             self._connect(writable)
-        except (sqlite3.Error, InputError) as error:
+        except (sqlite3.Error, OSError, InputError) as error:
             if self._lock:
                 self._lock.release()
             cause = error if isinstance(error, InputError) else f"not a readable run store ({error})"
             raise InputError(f"{(folder or Path()) / FILE_NAME}: {cause}") from None
 
     def _connect(self, writable: bool) -> None:
-        self._database = database = sqlite3.connect(self.folder / FILE_NAME if self.folder else ":memory:", timeout=60)
+        if self.folder and not writable:
+            database = open_read_only(self.folder / FILE_NAME)
+        else:
+            database = sqlite3.connect(self.folder / FILE_NAME if self.folder else ":memory:", timeout=BUSY_SECONDS)
+        self._database = database
         version = database.execute("PRAGMA user_version").fetchone()[0]
         if version > FORMAT_VERSION:
             raise InputError(f"the run has format {version}, and this aad reads up to {FORMAT_VERSION}; upgrade aad")
         if version == 0 and (not writable or database.execute("SELECT 1 FROM sqlite_master").fetchone()):
             raise InputError("not a run store of aad")
-        if writable:
-            # A commit then costs no wait for the disk, and still survives the death of the process.
-            database.execute("PRAGMA journal_mode = WAL")
-            database.execute("PRAGMA synchronous = NORMAL")
+        if self.folder and writable:
+            choose_journal(database, self.folder)
         if version == 0:
             database.executescript(_SCHEMA)
         self._ids = {value: id for id, value in database.execute("SELECT id, value FROM configurations")}
@@ -150,6 +156,10 @@ class Store:
             rows = [(name, json.dumps(value)) for name, value in facts.items()]
             self._database.executemany("INSERT OR REPLACE INTO facts VALUES (?, ?)", rows)
 
+    def forget_facts(self, *names: str) -> None:
+        with self._database:
+            self._database.executemany("DELETE FROM facts WHERE name = ?", [(name,) for name in names])
+
     def id_of(self, configuration: Mapping[str, Any]) -> int:
         """Return a configuration's number, counted from 1 in the order of first appearance."""
         key = configuration_key(configuration)
@@ -177,6 +187,11 @@ class Store:
         with self._database:
             self._database.execute("DELETE FROM trials WHERE failure IS NOT NULL")
             self._database.execute("DELETE FROM notes")
+            self._database.execute("DELETE FROM facts WHERE name = 'leg'")
+
+    def forget_failures_since(self, moment: float) -> None:
+        with self._database:
+            self._database.execute("DELETE FROM trials WHERE failure IS NOT NULL AND ended >= ?", (moment,))
 
     def trials(self, phase: str | None = None) -> Iterator[StoredTrial]:
         query = "SELECT * FROM trials WHERE ?1 IS NULL OR phase = ?1 ORDER BY phase DESC, number IS NULL, number, ended"
@@ -191,6 +206,9 @@ class Store:
     def set_note(self, index: int, spent: int, note: Mapping[str, Any]) -> None:
         """A replay writes the same notes again, under the same indices."""
         self._database.execute("INSERT OR REPLACE INTO notes VALUES (?, ?, ?)", (index, spent, json.dumps(note)))
+
+    def note_count(self) -> int:
+        return int(self._database.execute("SELECT COALESCE(MAX(id) + 1, 0) FROM notes").fetchone()[0])
 
     def notes(self, kind: str) -> list[tuple[int, dict[str, Any]]]:
         """Return the notes of one kind that have its fields, each with the number of trials spent before it."""

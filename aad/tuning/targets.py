@@ -1,13 +1,12 @@
 """Targets: (configuration, instance, seed) -> cost. Tuners cannot tell one kind from another."""
 
 import math
-import numbers
-import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from aad.errors import brief
 from aad.execution.jobs import Job, Outcome
 from aad.feedback import Progress
 from aad.space.space import Configuration, Space
@@ -32,6 +31,7 @@ class Target(ABC):
     """Targets are pickled to workers. All but outside programs run in a child process, which may be killed."""
 
     runs_in_child = True
+    hint_for_children = ""  # Said when all trials in child processes have failed.
 
     @abstractmethod
     def run(self, job: Job) -> Outcome:
@@ -78,24 +78,10 @@ class Target(ABC):
         return {}
 
 
-class FunctionTarget(Target):
-    def __init__(self, function: Callable[[Configuration, Any, int], float], timeout: float | None) -> None:
-        self.function, self.timeout = function, timeout
-
-    def run(self, job: Job) -> Outcome:
-        started = time.perf_counter()
-        cost: Any = self.function(dict(job.configuration), job.instance, job.seed)
-        seconds = time.perf_counter() - started
-        if not isinstance(cost, numbers.Real) or math.isnan(cost):
-            return Outcome.failed(f"the function returned {cost!r}, which is not a number", seconds)
-        return Outcome(float(cost), seconds)
-
-    def functions(self) -> Sequence[Callable[..., Any]]:
-        return [self.function]
-
-    def time_limit(self, job: Job) -> float | None:
-        return self.timeout
-
-    def describe(self) -> dict[str, Any]:
-        name = getattr(self.function, "__qualname__", type(self.function).__qualname__)
-        return {"function": name}
+def outcome_of(score: float, seconds: float, job: Job, sign: int = 1) -> Outcome:
+    """Turn a target's number into a cost. No statistic can weigh one that is infinitely good, so that is a failure."""
+    if sign * score > -math.inf:
+        return Outcome(sign * score, seconds)
+    cause = f"the result was {score}, which cannot be compared with others; give a finite number instead"
+    warning = f"the configuration {brief(job.configuration, 300)} is dropped, as is any other like it: {cause}"
+    return Outcome(math.inf, seconds, cause, warning=warning)

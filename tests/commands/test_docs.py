@@ -34,7 +34,9 @@ def shrunk(words):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if "```bash" in page.read_text("utf-8")], ids=lambda page: page.name
+    "page",
+    [page for page in PAGES if "```bash" in page.read_text("utf-8") or page.stem == "functions"],
+    ids=lambda page: page.name,
 )
 def test_examples_run(page, tmp_path):
     ran = 0
@@ -44,6 +46,7 @@ def test_examples_run(page, tmp_path):
             write(tmp_path / name, text)
         elif language == "python":
             subprocess.run([sys.executable, write(tmp_path / "example.py", text)], cwd=tmp_path, check=True)
+            ran += 1
         elif language == "bash":
             for line in text.splitlines():
                 program, *words = shlex.split(line, comments=True)

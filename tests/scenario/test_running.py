@@ -52,14 +52,14 @@ def test_max_time_counts_the_time_that_the_runner_reports(tmp_path, tuner):
     aad_command(
         "tune", "--scenario", scenario(tmp_path, extra="maxTime = 60"), "--tuner", tuner, "--out", tmp_path / "run"
     )
-    assert 50 <= sum(seconds for (seconds,) in stored_trials(tmp_path / "run", "seconds")) <= 60
+    assert 57 <= sum(seconds for (seconds,) in stored_trials(tmp_path / "run", "seconds")) <= 60
 
 
 def test_check_tries_the_runner_once_and_shows_the_exact_command_on_failure(tmp_path):
     assert "All is well" in aad_command("tune", "--scenario", scenario(tmp_path), "--check", cwd=tmp_path).stdout
     assert len((tmp_path / "calls").read_text().splitlines()) == 1 and not (tmp_path / "runs").exists()
     said = refusal("tune", "--scenario", scenario(tmp_path, "echo no licence >&2; exit 3"), "--check")
-    assert "status 3" in said and "output: no licence" in said
+    assert "exit status 3" in said and "output: no licence" in said
     command = shlex.split(said.partition("command: ")[2].splitlines()[0])
     assert subprocess.run(command, capture_output=True).returncode == 3
 
@@ -98,8 +98,8 @@ def test_no_shell_sees_the_arguments(tmp_path):
     ("extra", "words"),
     [
         (
-            'targetCmdline = "-e {targetRunner} --seed={seed} {targetRunnerArgs}"',
-            ["-e", "RUNNER", "--seed=5", "-x", "1"],
+            'targetCmdline = "-e {targetRunner} --seed={seed} {instance} {targetRunnerArgs}"',
+            ["-e", "RUNNER", "--seed=5", "A", "-x", "1"],
         ),
         (
             'targetRunnerLauncherArgs = "-e {targetRunner} {targetRunnerArgs}"',
@@ -124,8 +124,8 @@ def test_a_time_out_ends_the_whole_process_group(tmp_path):
 def test_retries_inf_and_chatter(tmp_path):
     flaky = scenario(tmp_path, "test -f seen && echo 3 || ! touch seen", "maxExperiments = 99\ntargetRunnerRetries = 1")
     assert one_run(flaky, {})[1].cost == 3
-    rejected = one_run(scenario(tmp_path, "echo -Inf"), {})[1]
-    assert (rejected.cost, rejected.failure) == (float("inf"), None)
+    rejected, too_good = (one_run(scenario(tmp_path, f"echo {cost}"), {})[1] for cost in ("Inf", "-Inf"))
+    assert (rejected.cost, rejected.failure) == (float("inf"), None) and "dropped" in too_good.warning
     for output in ("Best 3", "NaN", "1 2 3"):
         assert "must be only the cost" in one_run(scenario(tmp_path, f"echo {output}"), {})[1].failure
 

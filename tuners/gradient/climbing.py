@@ -88,8 +88,7 @@ class Climb:
         if not task.space.tuned:
             return [task.space.sample(task.rng)]
         least_race = LEAST_RACE + 2 * len(task.initial)
-        if total < (least := LEAST_BUDGET + 3 * len(task.initial)):
-            raise InputError(f"a budget of {total} runs is too small for the tuner gradient: give at least {least}")
+        task.require_runs(LEAST_BUDGET + 3 * len(task.initial), "for the tuner gradient")
         reserve = max(least_race, RACE_SHARE * total)
         # Draws that repeat cost nothing, so a tiny space would never use its budget up.
         while task.remaining() >= reserve + GENERATION and generations < total:

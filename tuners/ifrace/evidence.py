@@ -41,8 +41,25 @@ class Evidence:
         self.void: set[int] = set()  # Pairs on which a whole race failed. They count as ties.
         self.seen = 0  # The pairs before this index have been used.
 
+    def recall(self) -> None:
+        """Take in the task's history. A pair on which only one configuration has run compares nothing."""
+        by_pair: dict[tuple[int, int], list[tuple[Configuration, float]]] = {}
+        for trial, cost in self._task.history:
+            by_pair.setdefault((trial.instance, trial.seed), []).append((trial.configuration, cost))
+        self._pairs = [pair for pair, runs in by_pair.items() if len(runs) > 1]
+        racers = [[self.candidate(configuration) for configuration, _ in by_pair[pair]] for pair in self._pairs]
+        for index, pair in enumerate(self._pairs):
+            for racer, (_, cost) in zip(racers[index], by_pair[pair]):
+                racer.costs[index] = cost
+        for index, members in enumerate(racers):
+            self.void_if_all_failed(members, index)
+        self.seen = len(self._pairs)
+        if self._task.deterministic:
+            unmet = sorted(set(range(self._task.instances)) - {instance for instance, _ in self._pairs})
+            self._pairs += [(instance, self._task.new_seed()) for instance in self._rng.permutation(unmet).tolist()]
+
     def has_pair(self, index: int) -> bool:
-        return not self._task.deterministic or index < self._task.instances
+        return not self._task.deterministic or index < max(self._task.instances, len(self._pairs))
 
     def pair(self, index: int) -> tuple[int, int]:
         count, block = self._task.instances, self._settings.block

@@ -14,6 +14,8 @@ from .settings import Settings
 MAX_RACE_SIZE = 1024
 POST_SELECTION_SIZE = 16
 
+_COSTLY_SETTINGS = ("nbIterations", "minNbSurvival", "firstTest", "eachTest", "mu", "blockSize", "elitistNewInstances")
+
 
 def distinct(candidates: list[Candidate]) -> list[Candidate]:
     kept: dict[str, Candidate] = {}
@@ -34,15 +36,17 @@ class IteratedRacing:
         self.iteration = 0
 
     def run(self) -> Proposals:
-        task, settings = self.task, self.settings
-        if not task.space.tuned:
+        if not (task := self.task).space.tuned:
             return [task.space.sample(task.rng)]
-        self._check_budget()
+        self._go_on() if task.history else self._check_budget()
+        settings = self.settings
         while not (settings.iterations_fixed and self.iteration == settings.iterations):
             self.iteration += 1
             rounds, before = max(settings.iterations, self.iteration), task.remaining()
             budget = min(settings.race_budget or before // (rounds - self.iteration + 1), before)
-            if not (new := self._room_for_new(budget)):
+            if not (new := self._room_for_new(budget)) and task.history:
+                new = self._room_for_new(budget := before)  # What is left may do for one last race.
+            if not new:
                 break
             members = self._first_members(new) if not self.elites else self._next_members(new, rounds)
             ranked = yield from self._race(members, budget).run(before)
@@ -56,13 +60,31 @@ class IteratedRacing:
         return [elite.configuration for elite in self.elites]
 
     def _check_budget(self) -> None:
-        settings = self.settings
-        least = max(settings.least_budget, len(self.task.initial) * settings.mu)
-        if self.task.remaining() < least:
+        task, settings = self.task, self.settings
+        if 0 < settings.race_size <= settings.survivors:
+            raise InputError(f"the setting nbConfigurations must be above the {settings.survivors} survivors of a race")
+        first_race = (settings.race_size or settings.survivors + 1) * (settings.mu + settings.each_test)
+        if settings.race_budget and not self._room_for_new(settings.race_budget):
             raise InputError(
-                f"a budget of {self.task.remaining()} runs is too small to race {settings.dimensions} parameters: "
-                f"give at least {least}, tune fewer parameters, or lower the settings nbIterations and minNbSurvival"
+                f"the setting nbExperimentsPerIteration is too small for a race: give at least {first_race}"
             )
+        if settings.race_size and not settings.race_budget:
+            least = settings.race_size * settings.mu * settings.iterations
+            task.require_runs(least, f"for races of {settings.race_size}", "lower the setting nbConfigurations")
+        if (least := len(task.initial) * settings.mu) > settings.least_budget:
+            task.require_runs(least, f"to try {len(task.initial)} initial configurations", "give fewer of those")
+        lower = [name for name in _COSTLY_SETTINGS if name in task.settings] or _COSTLY_SETTINGS[:2]
+        way_out = f"tune fewer parameters, use the tuner guided, or lower the settings {' and '.join(lower)}"
+        task.require_runs(settings.least_budget, f"to race {settings.dimensions} parameters", way_out)
+
+    def _go_on(self) -> None:
+        """Take the elites of the earlier trials as those of a first iteration."""
+        self.evidence.recall()
+        self.elites = [each for each in map(self.evidence.candidate, self.task.initial) if not each.rejected]
+        for elite in self.elites:
+            elite.model = first_model(self.task)
+        self.former_elites, self.iteration = list(self.elites), 1
+        self.settings = replace(self.settings, iterations=self.settings.iterations + 1)
 
     def _room_for_new(self, budget: int) -> int:
         """Return how many new candidates the budget can race; 0 if it is too small for another race."""

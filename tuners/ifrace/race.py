@@ -6,6 +6,7 @@ from collections.abc import Generator, Iterator
 from dataclasses import dataclass, field
 
 from aad import Batch, Trial
+from aad.space import Configuration
 
 from .evidence import Candidate, Evidence, cost_matrix
 from .settings import Settings
@@ -16,7 +17,10 @@ MAX_STEPS_AHEAD = 12
 
 @dataclass
 class Race:
-    """`opening` lists the first pairs; unused ones from `fresh` on follow. The `elites` are protected at first."""
+    """`opening` lists the first pairs; unused ones from `fresh` on follow. The `elites` are protected at first.
+
+    A `standing_best` is named as the best throughout, in place of the race's own leader.
+    """
 
     evidence: Evidence
     settings: Settings
@@ -28,6 +32,7 @@ class Race:
     iteration: int
     first_test: int
     done: list[int] = field(default_factory=list)
+    standing_best: Configuration | None = None
 
     def _pair_at(self, step: int) -> int | None:
         if step < len(self.opening):
@@ -91,7 +96,9 @@ class Race:
                 candidate.costs[pair] = 0.0
             missing = self._missing(pairs)
             trials = [self.evidence.trial(candidate, pair) for candidate, pair in missing]
-            costs = yield Batch(trials, best, guesses=self._guesses(step + len(pairs)), notes=notes)
+            costs = yield Batch(
+                trials, self.standing_best or best, guesses=self._guesses(step + len(pairs)), notes=notes
+            )
             for (candidate, pair), cost in zip(missing, costs):
                 candidate.costs[pair] = cost
             for pair in pairs:
@@ -112,7 +119,11 @@ class Race:
             best = self.ranked()[0].configuration if self.alive else None
         ranked = self.ranked()
         elites = [candidate.configuration for candidate in ranked[: settings.survivors]]
-        yield Batch([], best, notes=[*notes, {"kind": "elites", "iteration": self.iteration, "elites": elites}])
+        yield Batch(
+            [],
+            self.standing_best or best,
+            notes=[*notes, {"kind": "elites", "iteration": self.iteration, "elites": elites}],
+        )
         return ranked
 
     def _where(self, pairs: list[int]) -> dict[str, list[int]]:

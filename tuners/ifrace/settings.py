@@ -9,6 +9,7 @@ from aad import Categorical, InputError, Integer, Real, Task
 from .statistics import TESTS
 
 _COUNT, _POSITIVE, _SWITCH = Integer(0, 10**6), Integer(1, 10**6), Categorical((0, 1, "false", "true"))
+_OTHER_SPELLINGS = dict(zip(("friedman", "t.none", "t.holm", "t.bonferroni"), TESTS))
 DOMAINS: dict[str, Any] = {
     **dict.fromkeys(("nbIterations", "minNbSurvival", "elitistNewInstances", "elitistLimit"), _COUNT),
     **dict.fromkeys(("nbConfigurations", "nbExperimentsPerIteration"), _COUNT),
@@ -16,7 +17,7 @@ DOMAINS: dict[str, Any] = {
     **dict.fromkeys(("elitist", "softRestart", "sampleInstances", "postselection", "fitBudget"), _SWITCH),
     "confidence": Real(0, 1),
     "softRestartThreshold": Real(0, 1),
-    "testType": Categorical(TESTS),
+    "testType": Categorical([*TESTS, *_OTHER_SPELLINGS]),
 }
 
 
@@ -57,7 +58,7 @@ def settings_of(task: Task) -> Settings:
                 parsed = DOMAINS[name].parse(value)
             except InputError as error:
                 raise InputError(f"the setting {name}: {error}") from None
-            given[name] = {"false": 0, "true": 1}.get(parsed, parsed)
+            given[name] = {"false": 0, "true": 1, **_OTHER_SPELLINGS}.get(parsed, parsed)
     dimensions = max(1, len(task.space.tuned))
     automatic, block = int(2 + math.log2(dimensions)), given.get("blockSize", 1)
     first_test = given.get("firstTest", 5) * block

@@ -2,7 +2,6 @@
 
 import contextlib
 import datetime
-import shlex
 import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -14,14 +13,14 @@ from aad.cli.shared.arguments import uses_scenario
 from aad.cli.shared.printing import print_section
 from aad.errors import InputError
 from aad.execution.pools import available_cores, open_pool
-from aad.feedback import Progress
+from aad.feedback import Progress, command_text
 from aad.files.text import assumed_encoding
 from aad.registry.choices import presets_of
 from aad.registry.plugins import load_plugin
 from aad.studies.options import Options, assignments
 from aad.studies.resuming import plan_as_stored, subject_as_stored
 from aad.studies.subject import Subject
-from aad.tuning.driver import Plan
+from aad.tuning.plan import Plan
 from aad.tuning.protocol import check_settings
 from aad.tuning.runner import Workforce
 from aad.tuning.store import FILE_NAME, Store
@@ -49,7 +48,10 @@ def locate(kind: str, options: Options, out: Path | None, resume: bool) -> tuple
     with Store.read(folder) as store:
         if (stored := store.fact("identity", {}).get("kind", kind)) != kind:
             raise InputError(f"{folder}: holds a run of aad {stored}, not of aad {kind}")
-        return options.over(store.fact("options", {})), folder, True
+        stored = store.fact("options", {})
+        if options.budget:  # A new budget is meant to be spent.
+            stored.pop("seconds", None)
+        return options.over(stored), folder, True
 
 
 def set_up(
@@ -70,6 +72,7 @@ def set_up(
     settings = assignments(options.setting, "--setting")
     check_settings(settings, tuners)
     plan = replace(plan, tuner=tuners[0], settings={**plan.settings, **settings}, run_ahead=options.run_ahead)
+    plan = replace(plan, seconds=options.seconds).with_enough_runs(tuners, subject.features)
     if resumed and subject.catalog:
         presets = presets_of(subject.catalog.problem)
         subject = subject_as_stored(subject, resumed, presets, Progress())
@@ -86,9 +89,10 @@ def working(
             yield Workforce(pool, subject.target, Progress())
     except KeyboardInterrupt:
         again = ["aad", *sys.argv[1:]] if kind == "ablate" else ["aad", kind, "--out", str(folder), "--resume"]
-        stored = f"The finished trials are stored; to go on: {shlex.join(again)}"
+        stored = f"The finished trials are stored; to go on: {command_text(again)}"
         is_stored = folder and (folder / FILE_NAME).exists()
-        print(f"\nStopped. {stored if is_stored else 'Nothing was stored yet.'}", file=sys.stderr)
+        with contextlib.suppress(OSError):  # The terminal may be gone.
+            print(f"\nStopped. {stored if is_stored else 'Nothing was stored yet.'}", file=sys.stderr)
         sys.exit(130)
 
 
