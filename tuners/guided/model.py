@@ -18,6 +18,7 @@ INACTIVE = -9.0
 SMOOTH_LENGTH, LOCAL_LENGTH = 0.6, 0.3
 PRIOR_WIDTH = 1.5
 FIT_STEPS = 15
+POOLED_RUNS = 4.0  # A pair's noise is judged as if it had this many more trials of the usual noise.
 
 
 def encode(space: Space, configurations: list[Configuration]) -> Array:
@@ -52,6 +53,14 @@ def _observations(candidates: list[Candidate], evidence: Evidence) -> tuple[Arra
     return who, np.unique(pairs, return_inverse=True)[1], values / (values.std() or 1)
 
 
+def _reliability(pairs: Array, residuals: Array) -> Array:
+    """Return a weight for each trial. On some instances luck decides, and on others the configuration does."""
+    counts = np.bincount(pairs)
+    squares = np.bincount(pairs, (residuals - (np.bincount(pairs, residuals) / counts)[pairs]) ** 2)
+    usual = max(float(np.median(squares[counts > 1] / (counts[counts > 1] - 1))), 1e-9) if counts.max() > 1 else 1.0
+    return np.asarray(((counts - 1 + POOLED_RUNS) / (squares / usual + POOLED_RUNS))[pairs])
+
+
 class Model:
     def __init__(self, space: Space) -> None:
         self.space, count = space, max(1, len(space.tuned))
@@ -71,16 +80,24 @@ class Model:
         self.known = [tried[index] for index in sorted(ranking[:MAX_CONFIGURATIONS])]
         self._points = encode(self.space, [each.configuration for each in self.known])
         who, pairs, values = _observations(self.known, evidence)
+        smooth, local = (_unlikeness(self._points, self._points, length) for length in (SMOOTH_LENGTH, LOCAL_LENGTH))
+        self._condition(who, pairs, values, np.ones(len(values)), smooth, local, 0)
+        weights = _reliability(pairs, values - (self._kernel @ self._weights)[who])
+        self._condition(who, pairs, values, weights, smooth, local, FIT_STEPS)
+
+    def _condition(
+        self, who: Array, pairs: Array, values: Array, weights: Array, smooth: Array, local: Array, steps: int
+    ) -> None:
+        """Learn from weighted trials, after this many steps towards the likeliest scales of the kernel."""
         # Taking out each pair's mean leaves independent observations of combinations of the configurations.
         runs = np.zeros((len(self.known), pairs.max() + 1))
-        runs[who, pairs] = 1
-        centred = values - (np.bincount(pairs, values) / runs.sum(axis=0))[pairs]
+        runs[who, pairs] = weights
+        centred = values - (np.bincount(pairs, weights * values) / runs.sum(axis=0))[pairs]
         strengths, directions = linalg.eigh(np.diag(runs.sum(axis=1)) - runs / runs.sum(axis=0) @ runs.T)
         kept = strengths > 1e-8
         mixing = (directions[:, kept] * np.sqrt(strengths[kept])).T
-        seen = directions[:, kept].T @ np.bincount(who, centred) / np.sqrt(strengths[kept])
-        leftover, freedom = max(centred @ centred - seen @ seen, 0), len(values) - runs.shape[1] - kept.sum()
-        smooth, local = (_unlikeness(self._points, self._points, length) for length in (SMOOTH_LENGTH, LOCAL_LENGTH))
+        seen = directions[:, kept].T @ np.bincount(who, weights * centred) / np.sqrt(strengths[kept])
+        leftover, freedom = max(weights @ centred**2 - seen @ seen, 0), len(values) - runs.shape[1] - kept.sum()
 
         def misfit(logs: Array) -> tuple[float, Array]:
             scales, count = np.exp(logs), len(smooth)
@@ -102,10 +119,11 @@ class Model:
             return float(value + distance @ distance) / 2, gradient / 2 + distance / PRIOR_WIDTH
 
         bounds = [(-9.0, 3.0)] * (len(self._logs) - 2) + [(-7.0, 3.0), (-8.0, 3.0)]
-        options = {"maxfun": FIT_STEPS, "maxiter": FIT_STEPS}
-        self._logs = optimize.minimize(
-            misfit, self._logs, jac=True, method="L-BFGS-B", bounds=bounds, options=options
-        ).x
+        if steps:
+            options = {"maxfun": steps, "maxiter": steps}
+            self._logs = optimize.minimize(
+                misfit, self._logs, jac=True, method="L-BFGS-B", bounds=bounds, options=options
+            ).x
         misfit(self._logs)
 
     def _covariance(self, one: Array, other: Array) -> Array:

@@ -1,10 +1,12 @@
 """The rounds of guided racing."""
 
+from collections.abc import Generator
 from dataclasses import replace
 
 from threadpoolctl import threadpool_limits
 
 from aad import Batch, InputError, Task
+from aad.space import Configuration
 from aad.tuning import Proposals
 
 from ..ifrace.evidence import Candidate, Evidence
@@ -15,11 +17,13 @@ from .model import Model
 from .screening import screened
 
 FIRST_SHARE, LAST_SHARE = 0.16, 0.1
-ROUNDS = 12
+ROUNDS, LARGEST_ROUND = 12, 400
 RUNS_PER_NEWCOMER = 3.2
 FIRST_TEST = 2
 ELITES, FINALISTS = 3, 6
 LEAST_BUDGET = 24
+FEW_RUNS = 600
+BLOCK = 10
 
 
 class GuidedRacing:
@@ -30,54 +34,92 @@ class GuidedRacing:
         self.elites: list[Candidate] = []
         self.round = 0
 
-    def _race(self, members: list[Candidate], budget: int, first_test: int, survivors: int) -> Proposals:
-        """Race on pairs that are new, where there are any; the model, not the race, then names the elites."""
+    def _race(
+        self, members: list[Candidate], budget: int, first_test: int, survivors: int
+    ) -> Generator[Batch, list[float], None]:
+        """Race on pairs that are new, where there are any. Meanwhile the model's choice stands."""
         task, self.round = self.task, self.round + 1
         opening = task.rng.permutation(task.instances).tolist() if task.deterministic else []
         fresh = task.instances if task.deterministic else self.evidence.seen
-        settings, allowed = replace(self.settings, survivors=survivors), min(budget, task.remaining())
-        yield from Race(self.evidence, settings, members, [], opening, fresh, budget, self.round, first_test).run(
-            allowed
-        )
+        settings = replace(self.settings, survivors=survivors)
+        race = Race(self.evidence, settings, members, [], opening, fresh, budget, self.round, first_test)
+        race.standing_best = self.elites[0].configuration if self.elites else None
+        yield from race.run(min(budget, task.remaining()))
+
+    def _judge(self, favourites: list[Candidate]) -> Generator[Batch, list[float], None]:
+        """The model, not the race, names the elites."""
         known = self.evidence.candidates.values()
         if any(each.costs.keys() - self.evidence.void and not each.rejected for each in known):
             with threadpool_limits(1):  # Sums must not depend on the machine's number of cores.
-                self.model.fit(self.evidence, self.elites + members)
+                self.model.fit(self.evidence, self.elites + favourites)
                 self.elites = self.model.ranked()[:FINALISTS]
         else:
             self.elites = []
         elites = [elite.configuration for elite in self.elites]
         note = {"kind": "elites", "iteration": self.round, "elites": elites}
         yield Batch([], elites[0] if elites else None, notes=[note])
-        return elites
+
+    def _candidates(self, configurations: list[Configuration]) -> list[Candidate]:
+        return [self.evidence.candidate(each) for each in configurations if not self.evidence.is_rejected(each)]
+
+    def _newcomers(self, count: int) -> list[Candidate]:
+        with threadpool_limits(1):
+            return self._candidates(screened(self.task, self.model, self.evidence, max(1, count)))
+
+    def _racing_round(self, total: int, share: int) -> Generator[Batch, list[float], bool]:
+        """Tell whether there were new candidates to race."""
+        task = self.task
+        if self.elites:
+            budget = min(share, task.remaining())
+            new = self._newcomers(int(budget / RUNS_PER_NEWCOMER) - ELITES)
+        else:
+            first = min(int(total * FIRST_SHARE), 2 * LARGEST_ROUND)
+            budget = min(max(first, share, FIRST_TEST * len(task.initial)), task.remaining())
+            new = self._candidates(initial_design(task, budget // FIRST_TEST))
+        if new:
+            yield from self._race(self.elites[:ELITES] + new, budget, FIRST_TEST, ELITES)
+            yield from self._judge(new)
+        return bool(new)
+
+    def _sparing_round(self, total: int, share: int) -> Generator[Batch, list[float], bool]:
+        """Run each newcomer only once, in a block with the best so far. The model evens out the noise."""
+        task = self.task
+        if self.elites:
+            new = self._newcomers(min(share, task.remaining()) - 1)
+            blocks = [self.elites[:1] + new]
+        else:
+            count = min(max(int(total * FIRST_SHARE), share, len(task.initial)), task.remaining())
+            new, parts = self._candidates(initial_design(task, count)), max(1, count // share)
+            blocks = [new[part::parts] for part in range(parts)]
+        for block in blocks if new else ():
+            yield from self._race(block, len(block), 1, len(block))
+        yield from self._judge(new)
+        return bool(new)
 
     def run(self) -> Proposals:
         task, total = self.task, self.task.remaining()
         if not task.space.tuned:
             return [task.space.sample(task.rng)]
-        least = max(LEAST_BUDGET, 2 * FIRST_TEST * len(task.initial))
-        if total < least:
-            raise InputError(f"a budget of {total} runs is too small for guided racing: give at least {least}")
-        share = max(int(total * (1 - FIRST_SHARE - LAST_SHARE) / ROUNDS), 4 * ELITES)
-        while task.remaining() - LAST_SHARE * total >= share / 2 or self.round == 0:
-            if self.elites:
-                budget = min(share, task.remaining())
-                with threadpool_limits(1):
-                    count = max(1, int(budget / RUNS_PER_NEWCOMER) - ELITES)
-                    new = screened(task, self.model, self.evidence, count)
-            else:
-                budget = min(max(int(total * FIRST_SHARE), share, FIRST_TEST * len(task.initial)), task.remaining())
-                new = [
-                    each for each in initial_design(task, budget // FIRST_TEST) if not self.evidence.is_rejected(each)
-                ]
-            if not new:
+        if task.history:
+            self.evidence.recall()
+            yield from self._judge(self._candidates(list(task.initial)))
+        if not self.elites:
+            task.require_runs(max(LEAST_BUDGET, 2 * FIRST_TEST * len(task.initial)), "for guided racing")
+        has_few = total + len(task.history) <= FEW_RUNS
+        share = (
+            BLOCK
+            if has_few
+            else min(max(int(total * (1 - FIRST_SHARE - LAST_SHARE) / ROUNDS), 4 * ELITES), LARGEST_ROUND)
+        )
+        while task.remaining() - LAST_SHARE * total >= share / 2 or not (self.round or self.elites):
+            if not (yield from (self._sparing_round if has_few else self._racing_round)(total, share)):
                 break
-            members = self.elites[:ELITES] + [self.evidence.candidate(configuration) for configuration in new]
-            yield from self._race(members, budget, FIRST_TEST, ELITES)
-        while len(self.elites) > 1 and (before := task.remaining()) >= len(self.elites):
-            budget = min(before, max(share // 2, 2 * FINALISTS, before // 3))
-            yield from self._race(list(self.elites), budget, max(1, budget // len(self.elites)), 1)
-            if task.remaining() >= before:
+        while len(self.elites) > 1 and task.remaining() >= len(self.elites):
+            before, runs = task.remaining(), sum(len(each.costs) for each in self.elites)
+            budget, finalists = min(before, max(share // 2, 2 * FINALISTS, before // 3)), self.elites
+            yield from self._race(list(finalists), budget, max(1, budget // len(finalists)), 1)
+            yield from self._judge([])
+            if sum(len(each.costs) for each in finalists) == runs:
                 break
         if not self.elites:
             raise InputError("every candidate failed or cost Inf on some instance, so there is none to choose")

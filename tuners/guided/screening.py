@@ -10,15 +10,15 @@ from aad.space import Configuration, Domain, configuration_key
 from ..ifrace.evidence import Evidence
 from .model import Model
 
-POOL = 250
+POOL_PER_PICK, LEAST_POOL, MOST_POOL = 12, 60, 250
 GENERATIONS = 3
 UNIFORM_SHARE = 0.2
 
 
 def _variation(task: Task, parent: Configuration, donor: Configuration) -> Configuration | None:
     """Change a few of the parent's parameters; one that becomes active takes the donor's value, if it has one."""
-    rng, rate = task.rng, task.rng.choice([1.0, 2.0, 4.0]) / len(parent)
-    deviation = rng.choice([0.04, 0.12, 0.3])
+    rng, rate = task.rng, (1.0, 2.0, 4.0)[int(3 * task.rng.random())] / len(parent)
+    deviation = (0.04, 0.12, 0.3)[int(3 * rng.random())]
 
     def choose(name: str, domain: Domain) -> Any:
         value: Any = parent.get(name, donor.get(name))
@@ -28,7 +28,7 @@ def _variation(task: Task, parent: Configuration, donor: Configuration) -> Confi
             return domain.from_unit(rng.random()) if rng.random() < rate else value
         share = domain.to_unit(value)
         if isinstance(domain, Ordinal):
-            step = rng.choice([-1, 1]) / len(domain.values) if rng.random() < rate else 0.0
+            step = (1 if rng.random() < 0.5 else -1) / len(domain.values) if rng.random() < rate else 0.0
         else:
             step = deviation * rng.standard_normal() if rng.random() < 2 * rate else 0.0
         return value if step == 0 and 0 <= share <= 1 else domain.from_unit(min(max(share + step, 0.0), 1.0))
@@ -42,7 +42,7 @@ def screened(task: Task, model: Model, evidence: Evidence, count: int) -> list[C
     picks: list[Configuration] = []
     for _ in range(GENERATIONS):
         pool = {configuration_key(pick): pick for pick in picks}
-        for _ in range(max(POOL, 2 * count)):
+        for _ in range(max(min(POOL_PER_PICK * count, MOST_POOL), LEAST_POOL, 2 * count)):
             parents = picks if picks and rng.random() < 0.7 else ranked
             parent = parents[int(len(parents) * rng.random() ** (1 if parents is picks else 6))]
             donor = ranked[int(len(ranked) * rng.random() ** 2)]
