@@ -45,7 +45,7 @@ MUTANTS = [
     ("frameworks/mdabc.py", "scores[one]) > _closeness", "scores[one]) < _closeness", "core"),
     ("frameworks/mdabc.py", "stale[bee] < limit", "stale[bee] <= limit", "core"),
     ("frameworks/annealing.py", "bar = current - temperature", "bar = current + temperature", "core"),
-    (f"{SHOP}/timing/forward.py", "ends[feeder + ahead] + terms.lag", "ends[feeder + ahead]", "hfsp_vs"),
+    (f"{SHOP}/timing/plain.py", "ends[feeder + ahead] + terms.lag", "ends[feeder + ahead]", "hfsp_vs"),
     (f"{SHOP}/timing/mirrored.py", "tails[first] = tail + terms.hold", "tails[first] = tail", "hfsp_vs"),
     (f"{SHOP}/timing/soft.py", "-terms.hold * rate, 1", "0.0, 1", "hfsp_vs"),
     (f"{SHOP}/initializers.py", "max(1, instance.stages // 2)", "instance.stages", "hfsp_vs"),

@@ -139,11 +139,16 @@ class Model:
         order = np.argsort(means + 0.5 * np.sqrt(np.maximum(doubt, 0)), kind="stable")
         return [self.known[index] for index in order if not self.known[index].rejected]
 
-    def draws(self, configurations: list[Configuration], count: int, rng: np.random.Generator) -> Array:
-        """Return `count` plausible cost vectors for untried configurations, after their expected one."""
+    def draws(
+        self, configurations: list[Configuration], count: int, boldness: float, rng: np.random.Generator
+    ) -> Array:
+        """Return `count` plausible cost vectors for untried configurations, after their expected one.
+
+        `boldness` multiplies the model's doubt.
+        """
         points = encode(self.space, configurations)
         across = self._covariance(points, self._points)
         spread = self._covariance(points, points) - across @ self._explained @ across.T
         strengths, directions = linalg.eigh(spread + np.exp(self._logs[-2]) * np.eye(len(spread)))
-        noise = rng.standard_normal((count, len(spread))) * np.sqrt(np.maximum(strengths, 0)) @ directions.T
+        noise = boldness * rng.standard_normal((count, len(spread))) * np.sqrt(np.maximum(strengths, 0)) @ directions.T
         return np.asarray(across @ self._weights + np.vstack([np.zeros(len(spread)), noise]))

@@ -2,6 +2,7 @@
 
 from collections.abc import Generator
 from dataclasses import replace
+from typing import NamedTuple
 
 from threadpoolctl import threadpool_limits
 
@@ -16,14 +17,26 @@ from ..ifrace.settings import settings_of
 from .model import Model
 from .screening import screened
 
-FIRST_SHARE, LAST_SHARE = 0.16, 0.1
-ROUNDS, LARGEST_ROUND = 12, 400
+FIRST_SHARE = 0.16
 RUNS_PER_NEWCOMER = 3.2
 FIRST_TEST = 2
 ELITES, FINALISTS = 3, 6
 LEAST_BUDGET = 24
 FEW_RUNS = 600
-BLOCK = 10
+
+
+class Rhythm(NamedTuple):
+    """How a budget is spent: the runs of a round, the share kept for the finalists, and how far newcomers stray."""
+
+    round_size: int
+    last_share: float
+    boldness: float
+
+
+def _rhythm(runs: int, has_few: bool) -> Rhythm:
+    if has_few:  # A model of single runs is too sure of itself, and would settle on its first good region.
+        return Rhythm(min(max(runs // 15, 8), 24), 0.16, 2.0)
+    return Rhythm(min(max(runs // 16, 4 * ELITES), 400), 0.1, 1.0)
 
 
 class GuidedRacing:
@@ -32,7 +45,9 @@ class GuidedRacing:
         self.settings = replace(settings_of(task), survivors=ELITES, elitist=False, each_test=1)
         self.evidence = Evidence(task, self.settings)
         self.elites: list[Candidate] = []
-        self.round = 0
+        self.round, self.total = 0, task.remaining()
+        self.has_few = self.total + len(task.history) <= FEW_RUNS
+        self.rhythm = _rhythm(self.total, self.has_few)
 
     def _race(
         self, members: list[Candidate], budget: int, first_test: int, survivors: int
@@ -64,16 +79,16 @@ class GuidedRacing:
 
     def _newcomers(self, count: int) -> list[Candidate]:
         with threadpool_limits(1):
-            return self._candidates(screened(self.task, self.model, self.evidence, max(1, count)))
+            return self._candidates(screened(self.task, self.model, self.evidence, max(1, count), self.rhythm.boldness))
 
-    def _racing_round(self, total: int, share: int) -> Generator[Batch, list[float], bool]:
+    def _racing_round(self) -> Generator[Batch, list[float], bool]:
         """Tell whether there were new candidates to race."""
-        task = self.task
+        task, share = self.task, self.rhythm.round_size
         if self.elites:
             budget = min(share, task.remaining())
             new = self._newcomers(int(budget / RUNS_PER_NEWCOMER) - ELITES)
         else:
-            first = min(int(total * FIRST_SHARE), 2 * LARGEST_ROUND)
+            first = min(int(self.total * FIRST_SHARE), 3 * share)
             budget = min(max(first, share, FIRST_TEST * len(task.initial)), task.remaining())
             new = self._candidates(initial_design(task, budget // FIRST_TEST))
         if new:
@@ -81,14 +96,14 @@ class GuidedRacing:
             yield from self._judge(new)
         return bool(new)
 
-    def _sparing_round(self, total: int, share: int) -> Generator[Batch, list[float], bool]:
+    def _sparing_round(self) -> Generator[Batch, list[float], bool]:
         """Run each newcomer only once, in a block with the best so far. The model evens out the noise."""
-        task = self.task
+        task, share = self.task, self.rhythm.round_size
         if self.elites:
             new = self._newcomers(min(share, task.remaining()) - 1)
             blocks = [self.elites[:1] + new]
         else:
-            count = min(max(int(total * FIRST_SHARE), share, len(task.initial)), task.remaining())
+            count = min(max(int(self.total * FIRST_SHARE), share, len(task.initial)), task.remaining())
             new, parts = self._candidates(initial_design(task, count)), max(1, count // share)
             blocks = [new[part::parts] for part in range(parts)]
         for block in blocks if new else ():
@@ -97,7 +112,7 @@ class GuidedRacing:
         return bool(new)
 
     def run(self) -> Proposals:
-        task, total = self.task, self.task.remaining()
+        task, (share, last_share, _) = self.task, self.rhythm
         if not task.space.tuned:
             return [task.space.sample(task.rng)]
         if task.history:
@@ -105,18 +120,12 @@ class GuidedRacing:
             yield from self._judge(self._candidates(list(task.initial)))
         if not self.elites:
             task.require_runs(max(LEAST_BUDGET, 2 * FIRST_TEST * len(task.initial)), "for guided racing")
-        has_few = total + len(task.history) <= FEW_RUNS
-        share = (
-            BLOCK
-            if has_few
-            else min(max(int(total * (1 - FIRST_SHARE - LAST_SHARE) / ROUNDS), 4 * ELITES), LARGEST_ROUND)
-        )
-        while task.remaining() - LAST_SHARE * total >= share / 2 or not (self.round or self.elites):
-            if not (yield from (self._sparing_round if has_few else self._racing_round)(total, share)):
+        while task.remaining() - last_share * self.total >= share / 2 or not (self.round or self.elites):
+            if not (yield from self._sparing_round() if self.has_few else self._racing_round()):
                 break
-        while len(self.elites) > 1 and task.remaining() >= len(self.elites):
-            before, runs = task.remaining(), sum(len(each.costs) for each in self.elites)
-            budget, finalists = min(before, max(share // 2, 2 * FINALISTS, before // 3)), self.elites
+        while len(self.elites) > 1 and (left := task.remaining()) > 1:
+            finalists = self.elites[: max(2, left // 3)] if self.has_few else self.elites[:left]
+            budget, runs = min(left, max(share // 2, 2 * FINALISTS, left // 3)), sum(len(e.costs) for e in finalists)
             yield from self._race(list(finalists), budget, max(1, budget // len(finalists)), 1)
             yield from self._judge([])
             if sum(len(each.costs) for each in finalists) == runs:

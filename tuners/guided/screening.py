@@ -10,7 +10,7 @@ from aad.space import Configuration, Domain, configuration_key
 from ..ifrace.evidence import Evidence
 from .model import Model
 
-POOL_PER_PICK, LEAST_POOL, MOST_POOL = 12, 60, 250
+POOL_PER_PICK, LEAST_POOL, MOST_POOL = 10, 60, 250
 GENERATIONS = 3
 UNIFORM_SHARE = 0.2
 
@@ -36,7 +36,7 @@ def _variation(task: Task, parent: Configuration, donor: Configuration) -> Confi
     return task.space.build(choose)
 
 
-def screened(task: Task, model: Model, evidence: Evidence, count: int) -> list[Configuration]:
+def screened(task: Task, model: Model, evidence: Evidence, count: int, boldness: float) -> list[Configuration]:
     """Breed a pool over a few generations; in each, every pick is the best in one plausible draw of the model."""
     rng, ranked = task.rng, [candidate.configuration for candidate in model.ranked()]
     picks: list[Configuration] = []
@@ -53,7 +53,7 @@ def screened(task: Task, model: Model, evidence: Evidence, count: int) -> list[C
             return []
         members = list(pool.values())
         taken: list[int] = []
-        for draw in model.draws(members, count - 1, rng)[: len(members)]:
+        for draw in model.draws(members, count - 1, boldness, rng)[: len(members)]:
             draw[taken] = np.inf
             taken.append(int(draw.argmin()))
         picks = [members[index] for index in taken]

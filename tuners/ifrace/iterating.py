@@ -75,7 +75,9 @@ class IteratedRacing:
             task.require_runs(least, f"to try {len(task.initial)} initial configurations", "give fewer of those")
         lower = [name for name in _COSTLY_SETTINGS if name in task.settings] or _COSTLY_SETTINGS[:2]
         way_out = f"tune fewer parameters, use the tuner guided, or lower the settings {' and '.join(lower)}"
-        task.require_runs(settings.least_budget, f"to race {settings.dimensions} parameters", way_out)
+        task.require_runs(
+            settings.least_budget, f"to race {settings.dimensions} parameter{'s' * (settings.dimensions > 1)}", way_out
+        )
 
     def _go_on(self) -> None:
         """Take the elites of the earlier trials as those of a first iteration."""
