@@ -11,6 +11,18 @@ from aad.execution.processes import STOP_SIGNALS
 
 ECHO_SECONDS = 1.0  # A closing terminal, and a signal to a whole job, arrive more than once.
 
+_stops_heard: set[int] = set()
+
+
+def is_job_ending() -> bool:
+    """Tell whether SIGTERM has come, which a batch system sends to all processes of a job."""
+    return signal.SIGTERM in _stops_heard
+
+
+def _as_ctrl_c(number: int, _: Any) -> None:
+    _stops_heard.add(number)
+    signal.raise_signal(signal.SIGINT)
+
 
 def stop_on_signals() -> None:
     """Turn every request to stop into one `KeyboardInterrupt`, so that cleaning up is not itself interrupted."""
@@ -26,7 +38,7 @@ def stop_on_signals() -> None:
     signal.signal(signal.SIGINT, interrupt)
     for number in STOP_SIGNALS:
         if number != signal.SIGINT and signal.getsignal(number) != signal.SIG_IGN:  # nohup ignores SIGHUP.
-            signal.signal(number, lambda *_: signal.raise_signal(signal.SIGINT))
+            signal.signal(number, _as_ctrl_c)
 
 
 @contextlib.contextmanager

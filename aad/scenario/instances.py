@@ -41,7 +41,7 @@ def _from_lines(lines: list[str], folder: Path | None, work: Path) -> list[Insta
             first = first.replace("\\", "/")
         instances.append(_instance(line, [f"{folder}/{first}" if folder else first, *rest], work))
     if folder and (missing := [each.content[0] for each in instances if not os.path.exists(each.content[0])]):
-        warnings.warn(f"{len(missing)} instances are not files, such as {missing[0]}", stacklevel=1)
+        warnings.warn(f"the instance {missing[0]} is not a file ({len(missing)} of {len(lines)} are not)", stacklevel=1)
     return instances
 
 

@@ -96,7 +96,12 @@ def _first_configurations(scenario: Scenario, options: Options, parameters: Para
     for number, configuration in enumerate(read_configurations(path, space) if path else [], 1):
         found["first initial configuration" if number == 1 else f"initial configuration {number}"] = configuration
     for start in options.start:
-        given = read_settings(Path(start))
+        try:
+            given = read_settings(Path(start))
+        except InputError as error:
+            raise InputError(
+                f"{error} (--start takes JSON or YAML; irace's tables go into configurationsFile)"
+            ) from None
         with at_line(Path(start), None):
             found[f"start {len(found) + 1}" if "start" in found else "start"] = space.complete(given)
     return found

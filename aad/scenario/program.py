@@ -53,6 +53,10 @@ def parameter_text(configuration: Configuration, switches: Mapping[str, str]) ->
     return " ".join(switch + spell(configuration[name]) for name, switch in switches.items() if name in configuration)
 
 
+def _has_time(words: list[str]) -> bool:
+    return len(words) > 1 and 0 <= float(words[1]) < math.inf
+
+
 def _sign_for_cmd(command: list[str]) -> str | None:
     """Windows hands a batch file's arguments to its shell, from which no quoting protects these signs."""
     is_batch = command[0].lower().endswith((".bat", ".cmd"))
@@ -118,7 +122,7 @@ class ProgramTarget(Target):
     def _fault_in(self, words: list[str]) -> str | None:
         if not 1 <= len(words) <= 2 or not all(map(_NUMBER.fullmatch, words)):
             return "its output must be only the cost, or the cost and the time"
-        if self.needs_time and (len(words) < 2 or not 0 <= float(words[1]) < math.inf):
+        if self.needs_time and not _has_time(words):
             return "with maxTime, its output must be the cost and then the time"
         return None
 
@@ -127,7 +131,7 @@ class ProgramTarget(Target):
         for _ in range(self.retries + 1):
             output, fault, status = self._execute(command)
             if not (fault := fault or self._fault_in(words := output.split())):
-                cost, seconds = float(words[0]), float(words[1]) if self.needs_time else time.perf_counter() - started
+                cost, seconds = float(words[0]), float(words[1]) if _has_time(words) else time.perf_counter() - started
                 if self.bound and self.bound_penalty > 1 and self.bound <= cost < math.inf:
                     cost = self.bound * self.bound_penalty
                 return outcome_of(cost, seconds, job)

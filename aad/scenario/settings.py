@@ -96,6 +96,7 @@ class Scenario:
         return Path(os.path.abspath(self.file.parent / os.path.expanduser(text.replace("\\", "/"))))
 
 
+_OF_SMAC = ("algo", "ta", "paramfile", "pcs_fn")
 _FOR_FUNCTIONS = {**_REFUSED, "targetRunner": "make it a script, or give aad.tune a Python function"}
 
 
@@ -108,7 +109,9 @@ def _key(parser: Parser) -> str:
         raise InputError(f"expected key = value; {what}")
     known = (*RACING_KEYS, *_USED, *_HARMLESS, *_WARNED, *_REFUSED)
     if name.text not in known and not name.text.startswith("."):
-        raise InputError(unknown("key", name.text, known))
+        if name.text in _OF_SMAC:
+            raise InputError(f"{name.text} is a key of SMAC; write irace's targetRunner and parameterFile instead")
+        raise InputError(f"{unknown('key', name.text, known)} (a variable of your own starts with a dot)")
     return name.text
 
 

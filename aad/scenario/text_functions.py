@@ -26,6 +26,12 @@ def _joined(parts: tuple[Any, ...], separator: Any) -> Any:
     return rows[0] if count == 1 else rows
 
 
+def _variable(name: Any, unset: Any = None) -> Any:
+    if (value := os.environ.get(as_text(name), unset)) is None:
+        raise InputError(f"the environment variable {as_text(name)} is not set")
+    return value
+
+
 def text_functions(folder: Path) -> dict[str, Callable[..., Any]]:
     """irace reads a scenario with its `folder` as the working directory."""
     return {
@@ -37,5 +43,5 @@ def text_functions(folder: Path) -> dict[str, Callable[..., Any]]:
         "basename": lambda path: posixpath.basename(as_text(path).rstrip("/")),
         "path.expand": lambda path: os.path.expanduser(as_text(path)),
         "normalizePath": lambda path, **_: os.path.abspath(folder / os.path.expanduser(as_text(path))),
-        "Sys.getenv": lambda name, unset="": os.environ.get(as_text(name), unset),
+        "Sys.getenv": _variable,
     }

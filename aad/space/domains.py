@@ -192,7 +192,8 @@ class Discrete(_Explained):
         if not self.values:
             raise InputError("no values are given")
         if _has_repeats(self.values):
-            raise InputError("a value is listed twice")
+            first = next(one for one, other in itertools.combinations(self.values, 2) if is_same(one, other))
+            raise InputError(f"the value {brief(first)} is listed twice, or is equal to another")
         object.__setattr__(self, "default", self.values[0] if self.default is None else self.parse(self.default))
 
     @property

@@ -1,6 +1,7 @@
 """Tuning from Python: a function, or a problem's algorithms."""
 
 import math
+import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -113,6 +114,10 @@ def tune(
         For each instance, numbers that describe it, as rows or as a dict by instance. SMAC uses them.
     from_scratch
         For a problem: neither start from its default configuration, nor fall back on it.
+    initial
+        Configurations to try first. Values that they leave out take their domains' defaults.
+    deterministic
+        Whether a configuration always gives the same result on an instance. It then never runs there twice.
     settings
         The tuner's own options, such as ``{"testType": "t-test"}``.
     workers
@@ -126,6 +131,7 @@ def tune(
     resume, trust_changes
         Go on with the run in `out`; and do so even if the target's code has changed, as that alters no cost.
     """
+    began = time.monotonic() if arguments.is_function(target) else None
     runs, seconds = arguments.whole("budget", budget, 1), arguments.positive("seconds", seconds)
     seed, workers = arguments.whole("seed", seed, 0) or 0, arguments.whole("workers", workers, 0)
     if runs is None and seconds is None:
@@ -137,7 +143,8 @@ def tune(
     length = arguments.run_length(evaluations, time_factor, timeout)
     subject = arguments.subject_of(target, space, instances, test_instances, features, maximise, length)
     first, chosen = arguments.first_configurations(subject, initial), arguments.plain_settings(settings)
-    plan = Plan(tuner, subject.space, runs, seed, None, first, bool(deterministic), chosen, run_ahead, seconds=seconds)
+    plan = Plan(tuner, subject.space, runs, seed, None, first, bool(deterministic), chosen, run_ahead)
+    plan = replace(plan, seconds=seconds, began=began)
     if callback is not None:
         plan = replace(plan, watch=lambda standing: bool(callback(_result(subject, standing))))
     if subject.catalog:

@@ -119,8 +119,8 @@ def _function_subject(
 ) -> Subject:
     given_space, defaults = _space_and_defaults(space)
     coding = Coding(given_space)
-    target = FunctionTarget(function, timeout or FUNCTION_TIMEOUT, coding, bool(maximise))
-    training = [None] * (not target.takes_instance) if instances is None else _listed("instances", instances)
+    target = FunctionTarget(function, timeout or FUNCTION_TIMEOUT, coding, bool(maximise), instances is not None)
+    training = [None] if instances is None else _listed("instances", instances)
     if not training:
         raise InputError("give at least one instance; [None] will do for a function that has none")
     if len(training) > 1 and not target.takes_instance:
@@ -157,6 +157,8 @@ def run_length(evaluations: Any, time_factor: Any, timeout: Any) -> Options:
 def subject_of(
     target: Any, space: Any, instances: Any, test: Any, features: Any, maximise: Any, length: Options
 ) -> Subject:
+    if maximise not in (True, False, None):
+        raise InputError(f"maximise must be True or False, not {brief(maximise)}")
     if is_function(target):
         return _function_subject(target, space, instances, test, features, length.timeout, maximise)
     if maximise:

@@ -4,7 +4,6 @@ import math
 import time
 
 from aad.execution.jobs import Outcome
-from aad.feedback import duration
 from aad.tuning.ledger import Ledger, seconds_of
 from aad.tuning.plan import Plan
 
@@ -19,7 +18,8 @@ class Allowance:
     def __init__(self, plan: Plan, ledger: Ledger, workers: int) -> None:
         self._plan, self._ledger, self._workers = plan, ledger, workers
         self.is_timed = bool(plan.max_time or (plan.seconds and (plan.budget or math.inf) > MOST_RUNS_UNTIMED))
-        self._began = time.monotonic()
+        # Starting up counts, but may not take all the time.
+        self._began = max(plan.began or time.monotonic(), time.monotonic() - (plan.seconds or 0) / 2)
         self._first_end: float | None = None  # The pace is taken from here, as workers take a while to start.
         self._later_runs, self._later_seconds = 0, 0.0
         self._open_runs, self._open_seconds = 0, 0.0  # Finished, in a batch that is not.
@@ -78,18 +78,12 @@ class Allowance:
         needed = (self.runs_left - self._open_runs) * (now - self._first_end) / self._later_runs
         return now - self._first_end > TIMING_SHARE * seconds and now + needed > self._began + seconds
 
-    @property
-    def is_on_the_clock(self) -> bool:
-        """Whether the seconds are the nearer of the two limits of time."""
-        by_target, by_clock = self._shares_of_time()
-        return by_clock > by_target
-
-    def limit_in_words(self) -> str:
-        if self.is_on_the_clock:
-            return f"the limit of {self._plan.seconds:g} seconds"
-        return f"maxTime = {self._plan.max_time:g}"
-
-    def advice(self, runs: int) -> str:
-        """Say how much time would buy this many runs."""
-        needed = runs * self._ledger.seconds_a_run / (self._workers if self.is_on_the_clock else 1)
-        return f"at about {duration(self._ledger.seconds_a_run)} a run, raise it to {math.ceil(1.1 * needed)} or more"
+    def shortage(self, purpose: str, least: int) -> str:
+        """Say that the time has bought too few runs, and how much would buy the least that will do."""
+        (by_target, by_clock), plan, runs = self._shares_of_time(), self._plan, len(self._ledger)
+        name, limit = ("seconds", plan.seconds) if by_clock > by_target else ("maxTime", plan.max_time)
+        needed = 1.2 * (limit or 0) * max(by_target, by_clock) * least / max(runs, 1)
+        amount = f"to about {math.ceil(needed)}" if runs else "above the time of a run"
+        return (
+            f"{name} = {limit:g} bought {runs} {'run' if runs == 1 else 'runs'}, too few {purpose}; raise it {amount}"
+        )

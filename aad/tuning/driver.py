@@ -24,7 +24,7 @@ RUN_AHEAD_FROM_WORKERS = 8
 MAX_TIMING_RUNS = 200
 SHARE_TO_USE = 0.95
 MOST_IDLE_LEGS = 3
-SHORT_LEG = 0.25  # A leg that is cut off with less than this share of all trials does not overturn the others.
+SHORT_LEG = 0.25  # A leg that is cut off with less than this share of all trials must beat the earlier winner.
 
 
 class _ReplayError(Exception):
@@ -56,6 +56,7 @@ class Driver:
         self.allowance = Allowance(plan, self.ledger, runner.workforce.pool.workers)
         self.tuner_seconds = 0.0
         self._elites: list[Configuration] = []  # From the tuner's best on.
+        self._refusal: TooFewRunsError | None = None
         self._is_called_off, self._has_news, self._shown = False, False, 0.0
 
     def tune(self, title: str) -> list[Configuration]:
@@ -76,7 +77,7 @@ class Driver:
             finally:
                 self.store.set_facts(tuner_seconds=self.tuner_seconds)
         self.runner.require_success()
-        elites = self._elites or self._leaders_unjudged()
+        elites = self._chosen()
         self._note_best(elites[0])
         by_clock = self.plan.seconds and (self.allowance.is_timed or self.allowance.is_out_of_time)
         stopped = "the callback" if self._is_called_off else "the limit of seconds" if by_clock else None
@@ -126,24 +127,29 @@ class Driver:
             elites = self._follow(tuner_named(self.plan.tuner)(self._task()))
         except TooFewRunsError as refusal:
             if allowance.is_timed and refusal.least > allowance.remaining():
-                if not earlier:
-                    few = f"{allowance.limit_in_words()} leaves about {refusal.runs} runs, too few {refusal.purpose}"
-                    warnings.warn(
-                        f"{few}, so the tuning may be cut short; {allowance.advice(refusal.least)}", stacklevel=1
-                    )
+                self._refusal = self._refusal if earlier else refusal
                 allowance.promise(refusal.least)
                 return self._run_leg()
             if not earlier:
                 raise
             few = f"the {refusal.runs} runs that are left are too few {refusal.purpose}"
             return warnings.warn(f"{few}; to go on, give a budget of {before + refusal.least} or more", stacklevel=1)
-        if elites is None and earlier and len(self.ledger) - before < SHORT_LEG * len(self.ledger):
-            elites = earlier
+        if elites is None and allowance.is_out_of_time and self._elites:
+            is_short = earlier and len(self.ledger) - before < SHORT_LEG * len(self.ledger)
+            elites = self._by_the_evidence([*earlier[:1], *self._elites] if is_short else self._elites)
         if elites is not None:
             if not elites and not earlier:
                 raise RunError(f"the tuner {self.plan.tuner!r} ended without a configuration")
             self._name_elites(elites or earlier)
         return self._call_back()
+
+    def _by_the_evidence(self, elites: list[Configuration]) -> list[Configuration]:
+        """A tuner that is cut off has not heard its last trials."""
+        by_id = {self.store.id_of(elite): elite for elite in elites}
+        best = next(iter(by_id))
+        for id in by_id:
+            best = id if self.ledger.beats(id, best) else best
+        return [by_id.pop(best), *by_id.values()]
 
     def _follow(self, proposals: Proposals) -> list[Configuration] | None:
         """Return the tuner's elites, or None if it was cut off."""
@@ -219,23 +225,24 @@ class Driver:
         known = self.store.configurations()
         return [known[id] for id in self.ledger.leaders()]
 
-    def _leaders_unjudged(self) -> list[Configuration]:
-        """The run has ended before the tuner named a best."""
-        leaders, runs = self._leaders(), len(self.ledger)
-        if not (self.plan.max_time or self.plan.seconds) or self._is_called_off:
-            if not leaders:
-                raise InputError("every candidate failed or cost Inf on some instance, so there is none to choose")
-            return leaders
-        said = f"{self.allowance.limit_in_words()} was used up after {runs} runs"
-        advice = self.allowance.advice(max(100, 4 * runs)) if runs else "give more time, or shorten the runs"
-        if runs < 2 or not leaders:
-            raise InputError(f"{said}, which is too few to choose from; {advice}")
-        warnings.warn(f"{said}, before the tuner had judged any, so the winner rests on few; {advice}", stacklevel=1)
-        return leaders
+    def _chosen(self) -> list[Configuration]:
+        """The run may have ended before the tuner named a best."""
+        elites, runs, refusal = self._elites or self._leaders(), len(self.ledger), self._refusal
+        is_refused = refusal is not None and runs < refusal.least
+        if self.allowance.is_out_of_time and (is_refused or not self._elites):
+            purpose, least = (
+                (refusal.purpose, refusal.least) if refusal and is_refused else ("to judge by", 4 * runs + 100)
+            )
+            if runs < 2 or not elites:
+                raise InputError(self.allowance.shortage(purpose, least))
+            warnings.warn(f"the winner rests on little: {self.allowance.shortage(purpose, least)}", stacklevel=1)
+        if not elites:
+            raise InputError("every candidate failed or cost Inf on some instance, so there is none to choose")
+        return elites
 
     def _call_back(self) -> None:
         if self.plan.watch and self._has_news and (elites := self._elites or self._leaders()):
-            cost = mean_cost(self.ledger.costs_of[self.store.id_of(elites[0])])
+            cost = mean_cost(self.ledger.costs_of[self.store.id_of(elites[0])].values())
             standing = Standing(list(elites), len(self.ledger), cost, list(self.ledger.failures))
             self._is_called_off, self._has_news = bool(self.plan.watch(standing)), False
 

@@ -2,7 +2,9 @@
 
 import inspect
 import math
+import re
 import time
+import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -13,8 +15,22 @@ from aad.tuning.targets import Target, outcome_of
 
 GIVEN = ("configuration", "instance", "seed")
 
+_NAMES = "give `instances` ([None] will do), or call it seed if it is that"
+_SEED_LIKE = re.compile("seed|random|rng")
 
-def _ways_in(function: Callable[..., Any]) -> tuple[list[str], list[str]]:
+
+def _check_match(parameter: inspect.Parameter, given: str, has_instances: bool) -> None:
+    if given == "instance" and not has_instances:
+        raise InputError(
+            f"the function's parameter {parameter.name!r} would get an instance, but none is given; {_NAMES}"
+        )
+    is_meant = given == "configuration" or given.startswith(parameter.name) or _SEED_LIKE.search(parameter.name)
+    if parameter.default is not parameter.empty and parameter.default is not None and not is_meant:
+        said = f"the function's parameter {parameter.name!r} gets the {given} in place of its default"
+        warnings.warn(f"{said}; to keep that, put a * before it", stacklevel=1)
+
+
+def _ways_in(function: Callable[..., Any], has_instances: bool) -> tuple[list[str], list[str]]:
     """Return what the function is given by place, and what by name. `instance` and `seed` follow their names."""
     try:
         parameters = inspect.signature(function).parameters
@@ -32,9 +48,11 @@ def _ways_in(function: Callable[..., Any]) -> tuple[list[str], list[str]]:
             if is_required and each.name not in named and each.kind is not each.VAR_POSITIONAL:
                 raise InputError(f"the function needs {each.name!r}; bind that with functools.partial")
         elif each.name in named:
+            _check_match(each, each.name, has_instances or not is_required)
             by_place.append(named.pop(named.index(each.name)))
-        elif usual in unnamed or (is_required and unnamed):
+        elif (usual in unnamed and (has_instances or not place)) or (is_required and unnamed):
             by_place.append(unnamed.pop(unnamed.index(usual) if usual in unnamed else 0))
+            _check_match(each, by_place[-1], has_instances)
         elif is_required and usual in named:  # The name belongs to a later parameter, which keeps its default.
             by_place.append(named.pop(named.index(usual)))
         elif is_required:
@@ -52,9 +70,11 @@ class FunctionTarget(Target):
         "set up, workers=0 runs it in yours."
     )
 
-    def __init__(self, function: Callable[..., Any], timeout: float | None, coding: Coding, maximise: bool) -> None:
+    def __init__(
+        self, function: Callable[..., Any], timeout: float | None, coding: Coding, maximise: bool, has_instances: bool
+    ) -> None:
         self.function, self.timeout, self.coding, self.maximise = function, timeout, coding, maximise
-        self._by_place, self._by_name = _ways_in(function)
+        self._by_place, self._by_name = _ways_in(function, has_instances)
 
     @property
     def takes_instance(self) -> bool:

@@ -26,7 +26,7 @@ class Ledger:
     def __init__(self, outcomes: Mapping[TrialKey, Outcome]) -> None:
         self._outcomes = outcomes
         self.costs: dict[TrialKey, float] = {}
-        self.costs_of: dict[int, list[float]] = collections.defaultdict(list)
+        self.costs_of: dict[int, dict[tuple[int, int], float]] = collections.defaultdict(dict)
         self.failures: list[str] = []
         self.seconds = 0.0
         self._times: dict[int, tuple[int, float]] = {}  # Each instance's number of runs, and their mean time.
@@ -39,7 +39,7 @@ class Ledger:
         for key in keys:
             outcome, (count, mean) = self._outcomes[key], self._times.get(key.instance, (0, 0.0))
             self.costs[key] = outcome.cost
-            self.costs_of[key.configuration].append(outcome.cost)
+            self.costs_of[key.configuration][key.instance, key.seed] = outcome.cost
             self.failures += [outcome.failure] if outcome.failure else []
             self.seconds += seconds_of(outcome)
             shift = (seconds_of(outcome) - mean) / (count + 1)
@@ -50,6 +50,12 @@ class Ledger:
     def seconds_a_run(self) -> float:
         """Each instance counts once, however many runs the races have happened to make on it."""
         return self._sum_of_means / len(self._times)
+
+    def beats(self, challenger: int, holder: int) -> bool:
+        """Tell whether one has run on most of the other's pairs, and was better on most of those and in sum."""
+        own, other = self.costs_of[challenger], self.costs_of[holder]
+        gains = [other[pair] - own[pair] for pair in own if pair in other and own[pair] != other[pair]]
+        return 2 * len(gains) > len(other) and sum(gains) > 0 and 2 * sum(gain > 0 for gain in gains) > len(gains)
 
     def leaders(self) -> list[int]:
         """Return the sound configurations that have beaten the most others on the same instances."""

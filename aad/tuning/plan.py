@@ -42,6 +42,7 @@ class Plan:
     falls_back: bool = False
     from_scratch: bool = False
     seconds: float | None = None
+    began: float | None = None  # By the monotonic clock, if the seconds count from before the first trial.
     budget_may_rise: bool = False
     watch: Callable[[Standing], bool] | None = None
 

@@ -2,7 +2,6 @@
 
 import collections
 import contextlib
-import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
@@ -11,7 +10,7 @@ from typing import Any
 from aad.errors import InputError, warn_interpreted
 from aad.execution.attempts import Parcel, attempt, attempt_here, call, pack
 from aad.execution.executor import Pool
-from aad.execution.interrupts import held_interrupts
+from aad.execution.interrupts import held_interrupts, is_job_ending
 from aad.execution.jobs import Job, Outcome
 from aad.feedback import Progress
 from aad.space.space import Configuration, Space
@@ -76,7 +75,7 @@ class Runner:
         self._running: dict[Future[Outcome], tuple[TrialKey, Job]] = {}
         self._started = set(self.outcomes)
         self._stops: collections.Counter[TrialKey] = collections.Counter()
-        self._warned = False
+        self._warned, self._most_at_once = False, 0
         self._any_success = any(outcome.failure is None for outcome in self.outcomes.values())
         self._first_failure, self._reported_failure = "", False
 
@@ -120,8 +119,8 @@ class Runner:
                 if awaited:
                     self._abandon()
         except KeyboardInterrupt:
-            # The signal may have reached a runner's solver first, and left the runner without a result.
-            self.store.forget_failures_since(time.time() - STOP_SECONDS)
+            # The signal may have reached a solver first, which then gave no result, or its best so far.
+            self.store.forget_latest(STOP_SECONDS, self._most_at_once if is_job_ending() else 0)
             raise
         return not awaited
 
@@ -132,6 +131,7 @@ class Runner:
 
     def _fill(self, phase: str, queue: collections.deque[Trial], extras: Iterator[Trial], may_wait: bool) -> None:
         pool = self.workforce.pool
+        self._most_at_once = max(self._most_at_once, pool.workers)
         # Trials that are certain wait in the pool, so that no worker idles while an outcome is stored.
         while len(self._running) < pool.workers * (2 if queue and may_wait and not pool.in_process else 1):
             trial = queue.popleft() if queue else None if pool.in_process else next(extras, None)

@@ -111,7 +111,9 @@ class Store:
     def require_vacant(folder: Path) -> None:
         make_folder(folder)
         if any((folder / name).exists() for name in (FILE_NAME, "best.json", "report.html", "summary.csv")):
-            raise InputError(f"{folder}: holds a run already; go on with --resume, or choose another --out")
+            raise InputError(
+                f"{folder}: holds a run already; go on with --resume, or choose another --out (in Python: resume, out)"
+            )
 
     @classmethod
     def create(cls, folder: Path | None) -> Self:
@@ -189,9 +191,12 @@ class Store:
             self._database.execute("DELETE FROM notes")
             self._database.execute("DELETE FROM facts WHERE name = 'leg'")
 
-    def forget_failures_since(self, moment: float) -> None:
+    def forget_latest(self, seconds: float, suspects: int) -> None:
+        """Forget the failures of the last seconds, and those of the last few trials that may have been cut short."""
+        query = """DELETE FROM trials WHERE ended >= ?1 - ?2 AND (failure IS NOT NULL OR
+            seconds > ?1 - ended AND rowid IN (SELECT rowid FROM trials ORDER BY ended DESC LIMIT ?3))"""
         with self._database:
-            self._database.execute("DELETE FROM trials WHERE failure IS NOT NULL AND ended >= ?", (moment,))
+            self._database.execute(query, (time.time(), seconds, suspects))
 
     def trials(self, phase: str | None = None) -> Iterator[StoredTrial]:
         query = "SELECT * FROM trials WHERE ?1 IS NULL OR phase = ?1 ORDER BY phase DESC, number IS NULL, number, ended"

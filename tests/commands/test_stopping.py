@@ -4,6 +4,7 @@ import contextlib
 import shutil
 import signal
 import sqlite3
+import time
 from types import SimpleNamespace
 
 import psutil
@@ -15,7 +16,7 @@ from aad.execution.jobs import Outcome
 from aad.tuning.store import Store, TrialKey
 
 # From the fourth call on, the runner waits for a solver that has left its process group.
-RUNNER = """#!/bin/sh
+RUNNER = """
 echo >> calls
 if [ ! -e go ] && [ $(wc -l < calls) -gt 3 ]; then timeout 300 sleep 300 & echo $$ $! >> pids; wait $! || exit; fi
 echo $6
@@ -29,10 +30,10 @@ def is_gone(pid):
         return True
 
 
-def waiting_run(folder, *more):
+def waiting_run(folder, *more, first=""):
     """Return aad's process, and the numbers of a runner and its solver."""
     write(folder / "parameters.txt", 'x "-x " r (0, 1)')
-    write(folder / "target-runner", RUNNER).chmod(0o755)
+    write(folder / "target-runner", f"#!/bin/sh\n{first}{RUNNER}").chmod(0o755)
     scenario = write(folder / "scenario.txt", 'instances = "a"\nmaxExperiments = 20')
     process = start_study(["tune", "--scenario", scenario, "--tuner", "random", *more], folder / "run", trials=3)
     wait_until(lambda: (folder / "pids").exists() and (folder / "pids").read_text(), 60)
@@ -60,6 +61,17 @@ def test_a_trial_ended_with_the_whole_job_runs_again_and_is_no_failure(tmp_path)
     write(tmp_path / "go", "")
     aad_command("tune", "--out", tmp_path / "run", "--resume")
     assert stored_trials(tmp_path / "run", "failure") == [(None,)] * 18
+
+
+@pytest.mark.slow
+def test_the_best_so_far_of_a_solver_that_was_ended_with_the_job_is_no_result(tmp_path):
+    process, (runner, _) = waiting_run(tmp_path, first="trap 'kill $!; echo 999; exit 0' TERM")
+    time.sleep(1)
+    psutil.Process(runner).terminate()
+    wait_until(lambda: (999,) in stored_trials(tmp_path / "run", "cost"), 60)
+    process.terminate()
+    process.communicate(timeout=60)
+    assert [trial.cost < 999 for trial in aad.read_trials(tmp_path / "run")] == [True] * 3
 
 
 @pytest.mark.slow

@@ -1,5 +1,6 @@
 """Budgets of time, callbacks, and runs that go on."""
 
+import itertools
 import math
 import time
 
@@ -54,18 +55,27 @@ def tune_by_time(times, max_time, tuner="ifrace", seed=0, folder=None):
     return tuning.run_tuning(subject, plan, Workforce(InlinePool(), target, Progress(True)), folder, resume, {})
 
 
-@pytest.mark.filterwarnings("ignore:maxTime")
-@pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("tuner", ["ifrace", "gradient", "random", pytest.param("guided", marks=pytest.mark.slow)])
+@pytest.mark.filterwarnings("ignore:the winner rests")
+@pytest.mark.parametrize(
+    ("tuner", "seed"), [("guided", 0), *itertools.product(["ifrace", "gradient", "random"], range(3))]
+)
 def test_max_time_is_used_and_kept_on_very_uneven_instances(tuner, seed):
     used = sum(trial.seconds for trial in tune_by_time([1] * 21 + [100] * 3, 3000, tuner, seed).trials)
     assert 0.95 * 3000 <= used < 3000 + 100
 
 
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.filterwarnings("ignore:the winner rests")
+def test_a_winner_cut_off_by_the_time_is_not_worse_than_another_elite_on_all_its_runs(seed):
+    data = tune_by_time([1] * 7 + [100], 1000, seed=seed)
+    winner, *others = ({t[2:4]: t.cost for t in data.counted if t.configuration == id} for id in data.elite_ids)
+    assert not any(all(other.get(pair, math.inf) < cost for pair, cost in winner.items()) for other in others)
+
+
 def test_too_little_time_is_named_with_how_much_would_do():
-    with pytest.warns(UserWarning, match=r"maxTime = 600 leaves about 57 runs, too few to race 2.*raise it to 105\d"):
+    with pytest.warns(UserWarning, match=r"maxTime = 600 bought 60 runs, too few to race 2.*raise it to about 1152"):
         assert tune_by_time([10], 600).runs == 60
-    with pytest.raises(aad.InputError, match="maxTime = 5 was used up after 1 runs"):
+    with pytest.raises(aad.InputError, match="maxTime = 5 bought 1 run, too few"):
         tune_by_time([10], 5)
 
 
@@ -141,7 +151,7 @@ def test_ample_seconds_change_nothing():
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("ignore:the limit of")
+@pytest.mark.filterwarnings("ignore:the winner rests")
 def test_trials_in_flight_are_given_up_when_the_seconds_end():
     def cost(configuration, instance):
         time.sleep(9999 if instance == "endless" else 0)

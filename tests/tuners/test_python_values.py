@@ -87,6 +87,12 @@ def test_the_instance_reaches_its_parameter(function):
     assert aad.tune(function, X, np.array([7]), **HERE).cost == 7
 
 
+def test_a_default_argument_is_not_replaced_in_silence():
+    assert aad.tune(lambda c, scale=2: scale, X, **HERE).cost == 2
+    with pytest.warns(UserWarning, match="'scale' gets the seed in place of its default"):
+        aad.tune(lambda c, instance, scale=2: scale, X, [1], **HERE)
+
+
 @pytest.mark.parametrize("wrap", [np.array, decimal.Decimal, np.float32, str])
 def test_a_cost_is_whatever_float_takes(wrap):
     assert aad.tune(lambda c: wrap(2.5), X, **HERE).cost == 2.5
@@ -119,6 +125,8 @@ def test_a_folder_stands_for_its_files(tmp_path, kind):
         ({"space": {"x": (0, 1)}}, "must give each name an aad.Real"),
         ({"budget": None}, "give a budget of runs, or seconds"),
         ({"budget": "9"}, "whole number"),
+        ({"maximise": "minimize"}, "True or False"),
+        ({"target": lambda c, data: 0, "instances": None}, "'data' would get an instance, but none is given"),
         ({"seconds": 0}, "above 0"),
         ({"target": lambda c, instance, seed, data: 0}, "needs 'data'"),
     ],
