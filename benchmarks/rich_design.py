@@ -1,7 +1,7 @@
 """Tune the three defaults for rich shops, and test each against the plain default's annealing on unseen shops.
 
 Each tuning starts from the present default. The rival is the default for plain shops, with the decoder and the improver
-that aad puts in place of those that do not serve a rich one.
+that aad puts in place of those that do not serve a rich one. With `--budget 0`, the present defaults are only tested.
 """
 
 import json
@@ -37,13 +37,16 @@ if __name__ == "__main__":
     for name in options.designs.split(","):
         (objective, instance_set, improver), folder = DESIGNS[name], Path(options.out) / name
         folder.mkdir(parents=True, exist_ok=True)
-        (space := folder / "space.json").write_text(json.dumps(SPACE | {"improver": improver}), encoding="utf-8")
-        words = ["--objective", objective, "--set", instance_set, "--space", space, "--budget", options.budget]
-        seconds, _ = run_aad(
-            "tune", "hfsp_vs", *TUNE.split(), *words, "--seed", options.seed, "--out", folder, "--resume"
-        )
-        rivals = [read_json(folder / "best.json") | WIDER.get(name, {}), presets.tuned(objective)]
-        (folder / "default.json").write_text(json.dumps(rivals[0], indent=2) + "\n", encoding="utf-8")
+        seconds, design = 0.0, presets.stored(name)
+        if options.budget:
+            (space := folder / "space.json").write_text(json.dumps(SPACE | {"improver": improver}), encoding="utf-8")
+            words = ["--objective", objective, "--set", instance_set, "--space", space, "--budget", options.budget]
+            seconds, _ = run_aad(
+                "tune", "hfsp_vs", *TUNE.split(), *words, "--seed", options.seed, "--out", folder, "--resume"
+            )
+            design = read_json(folder / "best.json") | WIDER.get(name, {})
+            (folder / "default.json").write_text(json.dumps(design, indent=2) + "\n", encoding="utf-8")
+        rivals = [design, presets.tuned(objective)]
         ours, theirs = mean_costs(objective, rivals, 6, options.instances, 2, instance_set)
         means, wins = (f"{costs.mean():.3f}" for costs in (ours, theirs)), f"{(ours < theirs).sum()} of {len(ours)}"
         row(name, round(seconds / 60), *means, wins, f"{wilcoxon(ours, theirs).pvalue:.2g}")

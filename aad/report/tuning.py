@@ -86,8 +86,8 @@ def _iterations(data: RunData) -> Table | None:
         ]
         pairs = list(itertools.accumulate(len(step["instances"]) for step in steps))
         drops = ", ".join(f"{len(step['dropped'])} at {at}" for step, at in zip(steps, pairs) if step["dropped"])
-        rows.append([race["iteration"], len(race["candidates"]), end - start, pairs[-1] if pairs else 0, drops])
-    return Table(["iteration", "candidates", "runs", "pairs", "dropped, at which pair"], rows) if rows else None
+        rows.append([len(rows) + 1, len(race["candidates"]), end - start, pairs[-1] if pairs else 0, drops])
+    return Table(["race", "candidates", "runs", "pairs", "dropped, at which pair"], rows) if rows else None
 
 
 def _course(data: RunData) -> list[Section]:
