@@ -77,7 +77,7 @@ def _test(data: RunData) -> list[Section]:
 
 def _iterations(data: RunData) -> Table | None:
     races, ends = data.notes["race"], [spent for spent, _ in data.notes["race"][1:]] + [data.runs]
-    rows = []
+    rows: list[list[Any]] = []
     for (start, race), end in list(zip(races, ends))[:MOST_ITERATIONS]:
         steps = [
             step

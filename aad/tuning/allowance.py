@@ -55,7 +55,7 @@ class Allowance:
             pace = (now - self._first_end) / self._later_seconds if self._first_end and self._later_runs else 0
             each = self._ledger.seconds_a_run * (pace or 1 / self._workers)
             limits.append((self._began + plan.seconds - now) / each)
-        self._estimate = max(0, int(min(limits)))
+        self._estimate = max(1, int(min(limits)))
 
     def _shares_of_time(self) -> tuple[float, float]:
         plan, seconds = self._plan, self._ledger.seconds + self._open_seconds

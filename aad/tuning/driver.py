@@ -24,7 +24,7 @@ RUN_AHEAD_FROM_WORKERS = 8
 MAX_TIMING_RUNS = 200
 SHARE_TO_USE = 0.95
 MOST_IDLE_LEGS = 3
-SHORT_LEG = 0.25  # A leg that is cut off with less than this share of all trials must beat the earlier winner.
+SHORT_LEG = 0.15  # The best of a leg with less than this share of all trials must beat the earlier winner.
 
 
 class _ReplayError(Exception):
@@ -134,9 +134,10 @@ class Driver:
                 raise
             few = f"the {refusal.runs} runs that are left are too few {refusal.purpose}"
             return warnings.warn(f"{few}; to go on, give a budget of {before + refusal.least} or more", stacklevel=1)
-        if elites is None and allowance.is_out_of_time and self._elites:
-            is_short = earlier and len(self.ledger) - before < SHORT_LEG * len(self.ledger)
-            elites = self._by_the_evidence([*earlier[:1], *self._elites] if is_short else self._elites)
+        if earlier and len(self.ledger) - before < SHORT_LEG * len(self.ledger) and not self._is_called_off:
+            elites = self._by_the_evidence([earlier[0], *(elites or self._elites)])
+        elif elites is None and allowance.is_out_of_time and self._elites:
+            elites = self._by_the_evidence(self._elites)
         if elites is not None:
             if not elites and not earlier:
                 raise RunError(f"the tuner {self.plan.tuner!r} ended without a configuration")
@@ -144,7 +145,7 @@ class Driver:
         return self._call_back()
 
     def _by_the_evidence(self, elites: list[Configuration]) -> list[Configuration]:
-        """A tuner that is cut off has not heard its last trials."""
+        """Keep the first in its place unless the trials say otherwise, of which the tuner may not have heard all."""
         by_id = {self.store.id_of(elite): elite for elite in elites}
         best = next(iter(by_id))
         for id in by_id:

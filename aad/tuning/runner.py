@@ -19,6 +19,7 @@ from aad.tuning.store import INSTANCES_OF_PHASE, LONG_STRETCH, Store, TrialKey
 from aad.tuning.targets import Instance, Target
 
 HOPELESS_FAILURES = 10
+HOPELESS_ON_ONE = 50  # Failures on only one of several instances may be the fault of that instance.
 POLL_SECONDS = 0.1
 RETRIES_AFTER_STOP = 2
 STOP_SECONDS = 2.0  # A signal to a whole job may take this long to reach all its processes.
@@ -168,8 +169,10 @@ class Runner:
         if self._any_success and self._first_failure and not self._reported_failure:
             self._reported_failure = True
             self.workforce.progress.say(f"A trial failed, and the run goes on; {self._first_failure}")
-        if len(self.outcomes) >= HOPELESS_FAILURES:
-            self.require_success()
+        if not self._any_success:
+            is_on_one = len({each.instance for each in self.outcomes}) == 1 < len(self.instances[key.phase])
+            if len(self.outcomes) >= (HOPELESS_ON_ONE if is_on_one else HOPELESS_FAILURES):
+                self.require_success()
         return True
 
     def require_success(self) -> None:

@@ -98,6 +98,17 @@ def test_a_finished_run_goes_on_with_a_larger_budget_and_keeps_its_trials(tmp_pa
         tune(100, resume=True)
 
 
+@pytest.mark.filterwarnings("ignore:the . runs that are left")
+@pytest.mark.parametrize("tuner", ["ifrace", "gradient", "random"])
+def test_a_few_more_runs_do_not_overturn_a_winner(tmp_path, tuner):
+    def tune(budget, **options):
+        return aad.tune(
+            lambda c, seed: seed * (1 + c["x"]) % 1, PLANE, budget=budget, tuner=tuner, out=tmp_path, **HERE, **options
+        )
+
+    assert tune(100).best == tune(103, resume=True).best
+
+
 def test_a_run_that_its_tuner_no_longer_replays_goes_on_within_its_budget(tmp_path, monkeypatch):
     options = {"budget": 120, "tuner": "random", "out": tmp_path, **HERE}
     first = aad.tune(bowl, PLANE, range(4), callback=lambda result: result.runs > 50, **options)

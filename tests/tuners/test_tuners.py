@@ -173,7 +173,7 @@ def test_trials_that_raise_hang_or_kill_their_worker_are_recorded_and_the_run_go
 
 
 def test_when_the_first_trials_all_fail_the_run_stops_and_resumes_once_mended(tmp_path):
-    with pytest.raises(aad.InputError, match=r"first 10 trials all failed.*KeyError: 'z'"):
+    with pytest.raises(aad.InputError, match=r"first 1\d trials all failed.*KeyError: 'z'"):
         tune_here(lambda configuration, *_: configuration["z"], PLANE, budget=200, out=tmp_path)
     assert tune_here(bowl, PLANE, budget=200, out=tmp_path, resume=True)[0].failures == []
 
@@ -268,6 +268,20 @@ def test_challengers_drawn_in_bulk_are_valid_in_a_space_with_conditions():
 def test_the_example_of_tuning_a_function_runs():
     printed = subprocess.check_output([sys.executable, ROOT / "examples" / "tune_function.py"], text=True)
     assert "'method'" in printed
+
+
+def test_with_few_runs_guided_tries_many_and_discounts_instances_where_luck_decides():
+    space = {f"x{at}": aad.Real(0, 1) for at in range(4)} | {f"c{at}": aad.Categorical("abc") for at in range(4)}
+
+    def excess(configuration):
+        return sum(0.2 * (v != "c") if name[0] == "c" else (v - 0.8) ** 2 for name, v in configuration.items())
+
+    def noisy(configuration, instance, seed):
+        rng = np.random.default_rng([seed, zlib.crc32(repr(configuration).encode())])
+        return 9 + excess(configuration) + rng.normal(0, 1.5 if instance % 3 == 0 else 0.1)
+
+    result, calls = tune_here(noisy, space, range(12), budget=160, tuner="guided")
+    assert len({repr(call[0]) for call in calls}) > 100 and excess(result.best) < 0.3
 
 
 def test_the_gradient_finds_many_small_effects_under_noise_that_is_larger_than_each():
