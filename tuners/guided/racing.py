@@ -34,9 +34,10 @@ class Rhythm(NamedTuple):
 
 
 def _rhythm(runs: int, has_few: bool) -> Rhythm:
-    if has_few:  # A model of single runs is too sure of itself, and would settle on its first good region.
+    # The model is too sure of itself, the more so from single runs, and would settle on its first good region.
+    if has_few:
         return Rhythm(min(max(runs // 15, 8), 24), 0.16, 2.0)
-    return Rhythm(min(max(runs // 16, 4 * ELITES), 400), 0.1, 1.0)
+    return Rhythm(min(max(runs // 16, 4 * ELITES), 400), 0.1, 1.5)
 
 
 class GuidedRacing:
