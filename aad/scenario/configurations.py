@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from aad.errors import InputError, unknown
-from aad.scenario.parameters import at_line, content_lines
 from aad.space.domains import Discrete, Domain
 from aad.space.expressions import render
+from aad.space.parameter_file import at_line, content_lines
 from aad.space.space import Configuration, Space, configuration_key
 
 _CELL = re.compile(r""""([^"]*)"|'([^']*)'|(\S+)""")

@@ -8,10 +8,10 @@ from aad.errors import InputError
 from aad.feedback import command_text
 from aad.files.writing import make_folder, write_text
 from aad.registry.catalog import Catalog
-from aad.scenario.parameters import DEFAULT_DIGITS
 from aad.scenario.program import spell
 from aad.space.domains import Discrete, Integer, Ordinal, Parameter
 from aad.space.expressions import as_text, render
+from aad.space.parameter_file import DEFAULT_DIGITS
 from aad.space.space import Space
 from aad.studies.instances import TRAINING, generated_for, read_instances
 from aad.studies.options import Options

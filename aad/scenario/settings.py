@@ -10,10 +10,10 @@ from typing import Any
 
 from aad.errors import InputError, brief, unknown
 from aad.files.text import read_text
-from aad.scenario.parameters import MAX_FILE_BYTES, at_line
 from aad.scenario.text_functions import text_functions
 from aad.space.domains import Numeric
 from aad.space.expressions import as_text
+from aad.space.parameter_file import MAX_FILE_BYTES, at_line
 from aad.space.r_syntax import Parser
 
 RACING_KEYS = (

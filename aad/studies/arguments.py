@@ -55,7 +55,7 @@ def _space_and_defaults(space: Any) -> tuple[Space, Configuration | None]:
     if isinstance(space, Space):
         return space, None
     if isinstance(space, str | Path):
-        from aad.scenario.pcs import read_any_parameters
+        from aad.space.pcs import read_any_parameters
 
         read = read_any_parameters(Path(space))
         return read.space, read.defaults

@@ -99,8 +99,8 @@ class Runner:
         on_outcome: Callable[[TrialKey], None],
         ahead: Iterable[Trial] = (),
         is_over: Callable[[], bool] | None = None,
-    ) -> bool:
-        """Run the trials that have no outcome yet, and tell whether all have one now.
+    ) -> None:
+        """Run the trials that have no outcome yet.
 
         Workers that they leave idle start the trials `ahead`. Once `is_over`, those in flight are given up.
         """
@@ -123,7 +123,6 @@ class Runner:
             # The signal may have reached a solver first, which then gave no result, or its best so far.
             self.store.forget_latest(STOP_SECONDS, self._most_at_once if is_job_ending() else 0)
             raise
-        return not awaited
 
     def _abandon(self) -> None:
         self.workforce.pool.abandon(self._running)

@@ -37,7 +37,9 @@ def test_an_installed_package_tunes_from_any_folder_and_writes_nothing_into_itse
             subprocess.run(["git", *words], cwd=project, **quiet)
         package = f"git+{project.as_uri()}"
     venv.create(environment)
-    subprocess.run([*pip, "--python", environment / "bin/python", "install", "--no-deps", package], **quiet)
+    subprocess.run(
+        [*pip, "--python", environment / "bin/python", "install", "--no-deps", "--compile", package], **quiet
+    )
     # The dependencies are borrowed, to save minutes; a path in a .pth file does not bring its own editable install.
     site = next(environment.glob("lib/*/site-packages"))
     write(site / "dependencies.pth", sysconfig.get_path("purelib"))

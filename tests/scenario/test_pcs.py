@@ -8,8 +8,8 @@ from hypothesis import given, settings, strategies as st
 from support import write
 
 import aad
-from aad.scenario.pcs import read_any_parameters
 from aad.scenario.program import parameter_text
+from aad.space.pcs import read_any_parameters
 
 OLDER = """# comment
 @1:kind {plain, x, +} [x]

@@ -9,10 +9,10 @@ from support import write
 
 from aad import InputError
 from aad.scenario.configurations import read_configurations
-from aad.scenario.parameters import read_parameters
 from aad.scenario.program import parameter_text, split_words
 from aad.scenario.settings import read_scenario
 from aad.space.expressions import evaluate, render
+from aad.space.parameter_file import read_parameters
 from aad.space.r_syntax import parse_expression
 
 PARAMETERS = """# name switch type domain

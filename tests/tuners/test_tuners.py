@@ -14,7 +14,7 @@ from hypothesis import given, settings, strategies as st
 from support import ROOT, stored_trials, write
 
 import aad
-from aad.scenario.parameters import read_parameters
+from aad.space.parameter_file import read_parameters
 
 TUNERS = ["ifrace", "guided", "gradient", "random", "smac"]
 PLANE = {"x": aad.Real(0, 1), "y": aad.Real(0, 1)}

@@ -6,7 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from aad.errors import InputError, brief, unknown
-from aad.scenario.parameters import (
+from aad.space.domains import Categorical, Domain, Integer, Ordinal, Parameter, Real
+from aad.space.expressions import Expression, join
+from aad.space.parameter_file import (
     DEFAULT_DIGITS,
     MAX_PARAMETERS,
     ParameterFile,
@@ -16,9 +18,7 @@ from aad.scenario.parameters import (
     read_parameters,
     rules_in,
 )
-from aad.scenario.pcs_rules import NAME, parse_rule, values_in
-from aad.space.domains import Categorical, Domain, Integer, Ordinal, Parameter, Real
-from aad.space.expressions import Expression, join
+from aad.space.pcs_rules import NAME, parse_rule, values_in
 from aad.space.space import Space
 
 _DECLARATION = re.compile(
