@@ -15,7 +15,7 @@ from aad.scenario.loading import scenario_study
 from aad.studies.options import Options
 
 UNSEEN = range(1001, 1151)
-CONTESTS = "guided:250:12,guided:1000:12,ifrace:250:12,random:250:12,ifrace:1000:6,smac:250:6"
+CONTESTS = "guided:250:12,guided:1000:12,ifrace:250:12,random:250:12,smac:250:4"
 
 
 def score_of(folder, tuner, budget, seed):
