@@ -136,8 +136,7 @@ def tune(
     seed, workers = arguments.whole("seed", seed, 0) or 0, arguments.whole("workers", workers, 0)
     if runs is None and seconds is None:
         raise InputError("give a budget of runs, or seconds, or both")
-    if resume and out is None:
-        raise InputError("resume needs `out`, the folder of the run")
+    folder = arguments.run_folder(out, resume)
     if callback is not None and not callable(callback):
         raise InputError("callback must be a function of one TuningResult")
     length = arguments.run_length(evaluations, time_factor, timeout)
@@ -152,7 +151,6 @@ def tune(
 
         plan = starting_from_default(subject, replace(plan, from_scratch=bool(from_scratch)), space or "full")
     check_settings(plan.settings, [tuner])
-    folder = None if out is None else Path(out)
     if folder and resume:
         subject = subject_as_stored(subject, folder, subject.baselines, Progress(quiet))
         plan = plan_as_stored(plan, subject, folder, [False] * len(first))

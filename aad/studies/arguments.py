@@ -47,6 +47,12 @@ def plain_settings(settings: Any) -> dict[str, Any]:
     return {name: value.item() if isinstance(value, np.generic) else value for name, value in (settings or {}).items()}
 
 
+def run_folder(out: str | Path | None, resume: bool) -> Path | None:
+    if resume and out is None:
+        raise InputError("resume needs `out`, the folder of the run")
+    return None if out is None else Path(out)
+
+
 def is_function(target: Any) -> bool:
     return callable(target) and not (isinstance(target, type) and issubclass(target, Problem))
 

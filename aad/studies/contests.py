@@ -62,12 +62,6 @@ class BenchmarkResult:
     verdict: str
 
 
-def _folder(out: str | Path | None, resume: bool) -> Path | None:
-    if resume and out is None:
-        raise InputError("resume needs `out`, the folder of the run")
-    return None if out is None else Path(out)
-
-
 def _summary_and_verdict(data: Any, progress: Progress) -> tuple[list[dict[str, Any]], str]:
     content = content_of(data)
     table = content.files.get("summary.csv")
@@ -105,7 +99,7 @@ def compare(
     The other arguments are those of `tune`. Without test instances, a function's winners are tested on the training
     instances with new seeds.
     """
-    folder, progress = _folder(out, resume), Progress(quiet)
+    folder, progress = arguments.run_folder(out, resume), Progress(quiet)
     names, repeats = comparing.tuner_names(tuners), arguments.whole("repeats", repeats, 1) or comparing.REPEATS
     length = arguments.run_length(evaluations, time_factor or (None if evaluations else comparing.TIME_FACTOR), timeout)
     subject = arguments.subject_of(target, space, instances, test_instances, features, maximise, length)
@@ -155,7 +149,7 @@ def benchmark(
     """
     if arguments.is_function(problem):
         raise InputError("benchmark compares the algorithms of a problem; for a function, see aad.compare")
-    folder, progress, loaded = _folder(out, resume), Progress(quiet), load_problem(problem)
+    folder, progress, loaded = arguments.run_folder(out, resume), Progress(quiet), load_problem(problem)
     options = replace(arguments.run_length(evaluations, time_factor, timeout), runs=arguments.whole("runs", runs, 1))
     choices = configurations.split(",") if isinstance(configurations, str) else configurations
     subject = benchmark_of(catalog_of(loaded), choices, arguments.problem_instances(loaded, instances), options)
