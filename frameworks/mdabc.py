@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 import aad
-from aad import Array, Generator, Integer, Search, kernel
+from aad import Array, Categorical, Generator, Integer, Search, kernel
 
 from .decomposition import (
     INSTANCE_BOUNDS,
@@ -44,23 +44,30 @@ def _closeness(search: Search, scores: Array) -> float:
 
 
 @kernel
-def employed_bees(search: Search, colony: Colony) -> None:
-    """Try each subproblem's current move. A gain leads back to the first move, and a failure on to the next."""
+def employed_bees(search: Search, colony: Colony, full_descent: bool) -> None:
+    """Try each subproblem's current move. A gain leads back to the first move, and a failure on to the next.
+
+    A full descent goes on until the last move has failed.
+    """
     solutions, scores, weights, fitness, _, move, stale = colony
     trial = len(weights)
     for bee in range(len(weights)):
-        if not aad.running(search):
-            return
-        aad.copy_solution(search, solutions[bee], solutions[trial])
-        aad.apply_move(search, move[bee], solutions[trial])
-        aad.require_aggregate(search, weights[bee], fitness[bee])
-        aad.evaluate(search, solutions[trial], scores[trial])
-        value = aad.aggregate(search, scores[trial], weights[bee])
-        if value < fitness[bee]:
-            aad.copy_member(search, solutions, scores, trial, bee)
-            fitness[bee], move[bee], stale[bee] = value, 0, 0
-        else:
-            move[bee], stale[bee] = (move[bee] + 1) % search.move_count, stale[bee] + 1
+        stale[bee] += 1
+        while aad.running(search):
+            aad.copy_solution(search, solutions[bee], solutions[trial])
+            aad.apply_move(search, move[bee], solutions[trial])
+            aad.require_aggregate(search, weights[bee], fitness[bee])
+            aad.evaluate(search, solutions[trial], scores[trial])
+            value = aad.aggregate(search, scores[trial], weights[bee])
+            move[bee] += 1
+            if value < fitness[bee]:
+                aad.copy_member(search, solutions, scores, trial, bee)
+                fitness[bee], move[bee], stale[bee] = value, 0, 0
+            if move[bee] == search.move_count:
+                move[bee] = 0
+                break
+            if not full_descent:
+                break
 
 
 @kernel
@@ -74,14 +81,15 @@ def onlookers(search: Search, colony: Colony, rng: Generator) -> None:
         one, other = aad.below(rng, count), aad.below(rng, count)
         bee = one if _closeness(search, scores[one]) > _closeness(search, scores[other]) else other
         mate = near[bee, aad.below(rng, near.shape[1])]
-        aad.cross(search, solutions[bee], solutions[mate], solutions[child])
+        better, worse = (mate, bee) if aad.aggregate(search, scores[mate], weights[bee]) < fitness[bee] else (bee, mate)
+        aad.cross(search, solutions[better], solutions[worse], solutions[child])
         aad.evaluate(search, solutions[child], scores[child])
         replace_beaten(search, solutions, scores, weights, fitness, stale, near[bee], MOST_REPLACED, rng)
 
 
 @kernel
 def scouts(search: Search, colony: Colony, limit: int, rng: Generator) -> None:
-    """Let each stale subproblem exchange solutions with a neighbour whose own suits it better, or a random one."""
+    """Let each stale subproblem exchange solutions with a neighbour whose own it dominates, or else a random one."""
     solutions, scores, weights, fitness, near, _, stale = colony
     spare = len(weights)
     for bee in range(len(weights)):
@@ -89,7 +97,7 @@ def scouts(search: Search, colony: Colony, limit: int, rng: Generator) -> None:
             continue
         pick = near[bee, aad.below(rng, near.shape[1])]
         for neighbour in near[bee]:
-            if aad.aggregate(search, scores[neighbour], weights[bee]) < fitness[bee]:
+            if aad.dominates(search, scores[bee], scores[neighbour]):
                 pick = neighbour
         for source, target in ((bee, spare), (pick, bee), (spare, pick)):
             aad.copy_member(search, solutions, scores, source, target)
@@ -115,8 +123,17 @@ def new_colony(search: Search, subproblems: int, neighbours: int, rng: Generator
     neighbours=Integer(5, 30, default=10, meaning="the nearest subproblems that count as neighbours"),
     subproblems=Integer(30, 300, default=245, meaning="weight vectors, each with one solution"),
     instance_bounds=INSTANCE_BOUNDS,
+    full_descent=Categorical((False, True), meaning="whether a bee's descent runs to its end in one generation"),
 )
-def mdabc(search: Search, rng: Generator, limit: int, neighbours: int, subproblems: int, instance_bounds: bool) -> None:
+def mdabc(
+    search: Search,
+    rng: Generator,
+    limit: int,
+    neighbours: int,
+    subproblems: int,
+    instance_bounds: bool,
+    full_descent: bool,
+) -> None:
     """Employed bees descend over the moves, onlookers cross with neighbours, and scouts exchange stale solutions.
 
     Source: aad's reconstruction of Zhang, Meng, Sang and Lu (2022).
@@ -128,12 +145,13 @@ def mdabc(search: Search, rng: Generator, limit: int, neighbours: int, subproble
         employed bees, for each subproblem:
             try its current move, and keep the result if it is better by {aggregation}
             go back to the first move after a gain, else on to the next
+            repeat that until the last move has failed {if full_descent}
         onlookers, {subproblems} times:
             pick a solution by a tournament on TOPSIS closeness
-            cross it with one of its {neighbours} neighbours by {crossover}
+            cross it with one of its {neighbours} neighbours by {crossover}, with the better of the two first
             the child replaces at most 2 neighbours that it beats
         scouts, for each subproblem without a gain for {limit} generations:
-            exchange solutions with a neighbour whose solution suits it better, or a random one
+            exchange solutions with a neighbour whose solution it dominates, or else a random one
     return the archive
     """
     colony, first = new_colony(search, subproblems, neighbours, rng), True
@@ -141,6 +159,6 @@ def mdabc(search: Search, rng: Generator, limit: int, neighbours: int, subproble
         if track_bounds(search, colony.scores, subproblems, first, instance_bounds):
             refresh_fitness(search, colony.scores, colony.weights, colony.fitness)
         first = False
-        employed_bees(search, colony)
+        employed_bees(search, colony, full_descent)
         onlookers(search, colony, rng)
         scouts(search, colony, limit, rng)

@@ -62,6 +62,7 @@ def paper_space(framework: str) -> dict[str, Any]:
     return {
         "framework": framework,
         "*.instance_bounds": False,
+        "mdabc.full_descent": False,
         "initializer": [f"{split}_{order}" for split in ("UI", "RI", "MI") for order in orders],
         "decoder": ["LP_FA", "LP_FC", "SP_FA", "SP_FC"],
         "aggregation": ["weighted_sum", "normalised_weighted_sum", "tchebycheff", "normalised_tchebycheff"],

@@ -68,7 +68,7 @@ def test_an_employed_bee_keeps_a_gain_and_starts_its_moves_again_or_else_goes_on
     for _ in range(8):
         before = copy.deepcopy(colony)
         tried.clear()
-        run.guarded(mdabc.employed_bees, colony)
+        run.guarded(mdabc.employed_bees, colony, False)
         assert len(tried) == BEES
         for bee, (move, start, candidate, _) in enumerate(tried):
             assert move == before.move[bee] and start.tolist() == before.solutions[bee].tolist()
@@ -77,6 +77,23 @@ def test_an_employed_bee_keeps_a_gain_and_starts_its_moves_again_or_else_goes_on
             assert (colony.solutions[bee].tolist(), colony.move[bee], colony.stale[bee]) == expected
             outcomes.add((move, gains))
     assert len(outcomes) == 6
+    assert_true_to_its_solutions(run, colony)
+
+
+def test_a_full_descent_ends_only_when_every_move_has_failed_in_turn(hive, monkeypatch):
+    (run, colony), tried = hive, watch(monkeypatch, "apply_move")
+    colony.stale[:], before = 3, colony.solutions.copy()
+    run.guarded(mdabc.employed_bees, colony, True)
+    calls = iter(tried)
+    for bee in range(BEES):
+        current, due, stale = before[bee], 0, 4
+        while due < 3:
+            move, start, candidate, _ = next(calls)
+            assert move == due and start.tolist() == current.tolist()
+            gains = value(run, colony, candidate, bee) < value(run, colony, start, bee)
+            current, due, stale = (candidate, 0, 0) if gains else (current, due + 1, stale)
+        assert (colony.solutions[bee].tolist(), colony.stale[bee]) == (current.tolist(), stale)
+    assert next(calls, None) is None and len(tried) > 4 * BEES
     assert_true_to_its_solutions(run, colony)
 
 
@@ -91,10 +108,10 @@ def test_an_onlookers_child_comes_from_neighbours_and_replaces_two_that_it_beats
         own = [value(run, colony, np.array(before[bee], np.int32), bee) for bee in range(BEES)]
         beaten = {bee for bee in range(BEES) if value(run, colony, child, bee) < own[bee]}
         assert any(
-            second.tolist() in [before[each] for each in near]
+            all(parent.tolist() in [before[each] for each in near] for parent in (first, second))
             and replaced <= beaten & set(near)
             and len(replaced) == min(2, len(beaten & set(near)))
-            for near in (colony.near[bee] for bee in range(BEES) if before[bee] == first.tolist())
+            for near in (colony.near[bee] for bee in range(BEES) if before[bee] in (first.tolist(), second.tolist()))
         )
         assert all(after[bee] == child.tolist() and colony.stale[bee] == 0 for bee in replaced)
         replacements.append(len(replaced))
@@ -102,30 +119,39 @@ def test_an_onlookers_child_comes_from_neighbours_and_replaces_two_that_it_beats
     assert_true_to_its_solutions(run, colony)
 
 
-def test_a_tournament_goes_to_the_solution_that_is_closer_to_the_ideal(hive, monkeypatch):
+def test_a_tournament_goes_to_the_solution_closer_to_the_ideal_and_the_better_parent_comes_first(hive, monkeypatch):
     run, colony = hive
-    colony.fitness[:] = -np.inf  # No child replaces anything.
+    monkeypatch.setattr(mdabc, "replace_beaten", lambda *arguments: arguments[-1].random())
     shares = (colony.scores[:BEES, :2] - run.search.low[:2]) / (run.search.high[:2] - run.search.low[:2])
     to_best, to_worst = np.linalg.norm(shares, axis=1), np.linalg.norm(1 - shares, axis=1)
     closeness, crossed = to_worst / (to_best + to_worst), watch(monkeypatch, "cross")
     run.guarded(mdabc.onlookers, colony, np.random.default_rng(2))
     # Each turn draws two contestants, a mate, and the neighbour with which replacing begins.
-    pairs = (np.random.default_rng(2).random((BEES, 4))[:, :2] * BEES).astype(int)
-    winners = [max(pair, key=closeness.__getitem__) for pair in pairs]
-    assert [first.tolist() for first, *_ in crossed] == colony.solutions[winners].tolist()
+    draws, mate_came_first = (
+        (np.random.default_rng(2).random((BEES, 4))[:, :3] * (BEES, BEES, NEIGHBOURS)).astype(int),
+        set(),
+    )
+    for (*pair, neighbour), (first, second, *_) in zip(draws, crossed, strict=True):
+        bee = max(pair, key=closeness.__getitem__)
+        parents = [bee, colony.near[bee, neighbour]]
+        parents.sort(key=lambda member, bee=bee: value(run, colony, colony.solutions[member], bee))
+        assert [first.tolist(), second.tolist()] == colony.solutions[parents].tolist()
+        mate_came_first.add(parents[0] != bee)
+    assert mate_came_first == {False, True}
     assert [mdabc._closeness(run.search, scores) for scores in colony.scores[:BEES]] == pytest.approx(closeness)
 
 
 @pytest.mark.parametrize("bee", range(BEES))
-def test_a_scout_sets_out_at_the_limit_and_exchanges_with_a_neighbour_that_suits_it_better(hive, bee):
+def test_a_scout_sets_out_at_the_limit_and_exchanges_with_a_neighbour_that_it_dominates(hive, bee):
     run, colony = hive
     colony.stale[:] = 4
     colony.stale[bee], before = 5, colony.solutions[:BEES].copy()
-    better = [n for n in colony.near[bee] if value(run, colony, before[n], bee) < value(run, colony, before[bee], bee)]
+    gaps = colony.scores[:, :2] - colony.scores[bee, :2]
+    dominated = [each for each in colony.near[bee] if gaps[each].min() >= 0 and gaps[each].any()]
     run.guarded(mdabc.scouts, colony, 5, np.random.default_rng(0))
     partner, expected = before.tolist().index(colony.solutions[bee].tolist()), before.copy()
     expected[[bee, partner]] = before[[partner, bee]]
-    assert partner in (better or colony.near[bee]) and colony.solutions[:BEES].tolist() == expected.tolist()
+    assert partner in (dominated or colony.near[bee]) and colony.solutions[:BEES].tolist() == expected.tolist()
     assert colony.stale.tolist() == [0 if each == bee else 4 for each in range(BEES)]
     assert run.search.evaluations == BEES
     assert_true_to_its_solutions(run, colony)
@@ -140,5 +166,5 @@ def test_a_generation_is_employed_bees_then_onlookers_then_scouts(hive, monkeypa
     for name in ("employed_bees", "onlookers", "scouts"):
         monkeypatch.setattr(mdabc, name, noting(name, getattr(mdabc, name)))
     run.search.max_evaluations = run.search.evaluations + 5 * BEES
-    run.guarded(mdabc.mdabc, np.random.default_rng(0), 5, NEIGHBOURS, BEES, False)
+    run.guarded(mdabc.mdabc, np.random.default_rng(0), 5, NEIGHBOURS, BEES, False, False)
     assert phases == ["employed_bees", "onlookers", "scouts"] * 2
