@@ -2,9 +2,12 @@
 
 from typing import Any
 
+import numpy as np
 from numba import types
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
+
+from aad.types import Array
 
 MOST_FIELDS_BY_VALUE = 8
 
@@ -58,9 +61,24 @@ def _generate_field(context: Any, builder: Any, reference: Reference, value: Any
     return _borrow(context, builder, reference.target[index], builder.gep(whole, [int32(0), int32(index)]))
 
 
+def is_large(kind: Any) -> bool:
+    return len(getattr(kind, "fields", ())) > MOST_FIELDS_BY_VALUE
+
+
+def _words_in(value: Any) -> int:
+    """Return a bound on the words that a value takes in compiled code."""
+    if isinstance(value, tuple):
+        return sum(map(_words_in, value))
+    return 5 + 2 * value.ndim if isinstance(value, np.ndarray) else 2
+
+
+def room_for(value: Any) -> Array:
+    return np.zeros(_words_in(value) + 32, np.int64)  # A generator takes more than a number.
+
+
 def _type_load(_: Any, address: Any, kind: Any) -> Any:
     stored = kind.instance_type
-    by_reference = len(getattr(stored, "fields", ())) > MOST_FIELDS_BY_VALUE
+    by_reference = is_large(stored)
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         if by_reference:

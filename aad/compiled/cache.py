@@ -2,11 +2,12 @@
 
 import contextlib
 import functools
+import gc
 import hashlib
 import re
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any
@@ -16,21 +17,37 @@ import numpy as np
 from filelock import FileLock
 from numba.core import errors
 
-from aad.compiled import borrowing, cache_files, choosing, edits, feasibility, native, pipeline, returns, state
+from aad.compiled import (
+    borrowing,
+    cache_files,
+    choosing,
+    counting,
+    edits,
+    feasibility,
+    linking,
+    lowering,
+    native,
+    pipeline,
+    returns,
+    state,
+)
 from aad.compiled.advice import advice
 from aad.compiled.cache_files import cache_folder
+from aad.compiled.counting import KERNELS
 from aad.compiled.extensions import is_overloaded, thaw
 from aad.compiled.fingerprint import Fingerprint
-from aad.compiled.pipeline import KERNELS, InnerPipeline, hand_over_environments
+from aad.compiled.linking import hand_over_environments
+from aad.compiled.pipeline import INNER, EntryPipeline
 from aad.errors import InputError, is_strict
 from aad.registry.code import names_used_by
 from aad.registry.origins import is_ours, is_settled
+from aad.types import Array
 
 _FAULTS_OF_THE_CODE = (errors.TypingError, errors.UnsupportedError, errors.UnsupportedBytecodeError)
 _FAULTS_OF_THE_MACHINE = re.compile(
     r"ImportError|ModuleNotFoundError|MemoryError|OSError|RecursionError|Internal error"
 )
-_INNER = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipeline_class": InnerPipeline}
+_INNER = {**INNER, "forceinline": True}
 
 _jitable: set[FunctionType] = set()
 _loaded: dict[str, Any] = {}
@@ -44,7 +61,7 @@ class UncompilableError(Exception):
 @functools.cache
 def _toolchain() -> bytes:
     versions = repr((sys.version, numba.__version__, np.__version__, numba.config.BOUNDSCHECK, state.SEARCH))
-    modules = native, borrowing, pipeline, returns, choosing, edits, feasibility, state
+    modules = native, borrowing, pipeline, counting, lowering, linking, returns, choosing, edits, feasibility, state
     sources = [Path(str(module.__file__)).read_bytes() for module in modules]
     return versions.encode() + b"".join(sources)
 
@@ -129,7 +146,7 @@ def _compile_file(stem: str, source: str, signature: Any, names: dict[str, Any],
     vars(module).update(names)
     exec(compile(source, str(cache_files.source_file(stem, source)), "exec"), vars(module))
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), _without_collecting():
             warnings.simplefilter("ignore", numba.NumbaWarning)
             return _load_or_build(stem, module.entry, signature, freezing)
     except (OSError, MemoryError, InputError):
@@ -141,8 +158,20 @@ def _compile_file(stem: str, source: str, signature: Any, names: dict[str, Any],
         return _reason(error)
 
 
+@contextlib.contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Compiling makes millions of objects, which the garbage collector would search again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 def _load_or_build(stem: str, function: Callable[..., Any], signature: Any, freezing: list[Any]) -> Any:
-    entry = numba.njit(cache=True, no_cfunc_wrapper=True)(function)
+    entry = numba.njit(cache=True, no_cfunc_wrapper=True, pipeline_class=EntryPipeline)(function)
     folder = Path(entry.stats.cache_path)
     if cache_files.is_sound(stem, folder):
         with contextlib.suppress(Exception):  # Cached code may name a module that this process lacks.
@@ -159,13 +188,40 @@ def _load_or_build(stem: str, function: Callable[..., Any], signature: Any, free
     return entry
 
 
+def _store(address: int, value: Any) -> None:
+    borrowing.store(address, value)
+
+
+def stored(value: Any, kind: Any = None) -> Array:
+    """Return memory from which entries can borrow a value, for as long as both are kept."""
+    memory = borrowing.room_for(value)
+    if not numba.config.DISABLE_JIT:
+        _compiled_for(_store, (numba.intp, kind or numba.typeof(value)))(memory.ctypes.data, value)
+    return memory
+
+
+def _compiled_for(function: Callable[..., Any], kinds: tuple[Any, ...]) -> Callable[..., Any]:
+    if (function, kinds) in _specialised and is_ours(function):
+        return _specialised[function, kinds]
+    names, salt = [f"argument{index}" for index in range(len(kinds))], str([*map(describe_type, kinds)])
+    head = f"def entry({', '.join(names)}):\n    return function"
+    if is_ours(function) and kinds and borrowing.is_large(kinds[0]):  # So it shares its kernels with the components.
+        source, known = (
+            f"{head}(load(argument0, KIND), {', '.join(names[1:])})\n",
+            {"load": borrowing.load, "KIND": kinds[0]},
+        )
+        entry = compile_source(source, function, (numba.intp, *kinds[1:]), known, salt)
+
+        def call(first: Any, *rest: Any) -> Any:
+            memory = stored(first, kinds[0])
+            return entry(memory.ctypes.data, *rest)
+
+        _specialised[function, kinds] = call
+    else:
+        _specialised[function, kinds] = compile_source(f"{head}({', '.join(names)})\n", function, kinds, {}, salt)
+    return _specialised[function, kinds]
+
+
 def compile_for(function: Callable[..., Any], *arguments: Any) -> Callable[..., Any]:
     """Return `function` compiled, through the cache, for arguments of the same types as these."""
-    if numba.config.DISABLE_JIT:
-        return function
-    kinds = tuple(map(numba.typeof, arguments))
-    if (function, kinds) not in _specialised or not is_ours(function):
-        listed = ", ".join(f"argument{index}" for index in range(len(kinds)))
-        source = f"def entry({listed}):\n    return function({listed})\n"
-        _specialised[function, kinds] = compile_source(source, function, kinds, {}, str([*map(describe_type, kinds)]))
-    return _specialised[function, kinds]
+    return function if numba.config.DISABLE_JIT else _compiled_for(function, tuple(map(numba.typeof, arguments)))

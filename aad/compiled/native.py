@@ -13,11 +13,12 @@ from llvmlite import ir
 from numba import config, types
 from numba.core import cgutils
 from numba.core.imputils import impl_ret_borrowed
-from numba.extending import lower_builtin, register_jitable, type_callable
+from numba.extending import lower_builtin, type_callable
 from numba.np.arrayobj import populate_array
 
+from aad.compiled.counting import KERNELS, VIEWS
 from aad.compiled.layouts import SOLUTION
-from aad.compiled.pipeline import KERNELS, VIEWS, InnerPipeline
+from aad.compiled.pipeline import register_kernel
 from aad.compiled.state import SEARCH_TYPE
 from aad.types import Array, Search
 
@@ -34,7 +35,7 @@ ENTRIES: dict[int, Callable[..., float]] = {}
 def kernel(function: Function, inline: bool = True) -> Function:
     """Mark a helper of components. It is compiled into its callers, and stays a plain function for Python."""
     KERNELS.add(function)
-    register_jitable(forceinline=inline, error_model="numpy", pipeline_class=InnerPipeline)(function)
+    register_kernel(function, inline)
     return function
 
 

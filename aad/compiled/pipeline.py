@@ -1,127 +1,121 @@
-"""A numba pipeline for functions that only ever run inside an entry.
-
-numba optimises and assembles every function, then all of it again inside each caller. Here that is left to the
-entry alone, which saves a third of the time of compiling. And a function that only borrows arrays from its caller
-counts no references, which in short loops would cost more than the work.
-"""
+"""The steps by which numba compiles entries, and the functions that only ever run inside one."""
 
 from collections.abc import Callable
-from typing import Any
+from types import CodeType
+from typing import Any, ClassVar
 
+import numba
 from numba import types
-from numba.core import ir
-from numba.core.codegen import JITCodeLibrary
+from numba.core import typed_passes, untyped_passes
 from numba.core.compiler import Compiler, DefaultPassBuilder
-from numba.core.compiler_machinery import AnalysisPass, register_pass
-from numba.core.typed_passes import AnnotateTypes
+from numba.core.compiler_machinery import PassManager
+from numba.core.typing.templates import _OverloadFunctionTemplate, infer, infer_global, make_overload_template
 
+from aad.compiled.counting import SkipCounting
 from aad.compiled.layouts import check_arguments
+from aad.compiled.linking import EntryLibrary, InnerLibrary
+from aad.compiled.lowering import BriefLowering
+from aad.registry.origins import is_ours
 
-KERNELS: set[Callable[..., Any]] = set()
-VIEWS: set[Callable[..., Any]] = set()  # Kernels whose results own nothing.
+# For features of Python and numba that aad's own flat functions do without.
+_SPARED = (
+    untyped_passes.WithLifting,
+    untyped_passes.InlineClosureLikes,
+    untyped_passes.RewriteSemanticConstants,
+    untyped_passes.MakeFunctionToJitFunction,
+    untyped_passes.InlineInlinables,
+    untyped_passes.FindLiterallyCalls,
+    untyped_passes.LiteralUnroll,
+    untyped_passes.LiteralPropagationSubPipelinePass,
+    typed_passes.NopythonRewrites,
+    typed_passes.NoPythonSupportedFeatureValidation,
+    typed_passes.DumpParforDiagnostics,
+)
 
-_PLAIN_BUILTINS = (abs, bool, float, int, len, max, min, range, slice)
-_BORROWING = ("getattr", "getiter", "iternext", "pair_first", "build_tuple", "exhaust_iter", "cast", "phi", "null")
 
-_environments: dict[str, Any] = {}
+class _RememberingTypes:
+    """numba works out the type of `a + b` from dozens of templates, and forgets it after each function."""
 
+    _known: ClassVar[dict[Any, Any]] = {}
 
-class _WaitingCodegen:
-    """Holds back a function's environment, which `print` and object mode need, until there is code to receive it."""
+    def __init__(self, context: Any) -> None:
+        self._real = context
 
-    def __init__(self, codegen: Any) -> None:
-        self._real = codegen
+    def resolve_function_type(self, function: Any, args: Any, kws: Any) -> Any:
+        key = function, tuple(args), tuple(dict(kws).items())
+        if key not in self._known:
+            self._known[key] = self._real.resolve_function_type(function, args, kws)
+        return self._known[key]
 
-    def set_env(self, name: str, environment: Any) -> None:
-        _environments[name] = environment
+    def resolve_static_getitem(self, value: Any, index: Any) -> Any:
+        return (
+            None if isinstance(value, types.Array | types.CPointer) else self._real.resolve_static_getitem(value, index)
+        )
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._real, name)
 
 
-class _UnassembledLibrary(JITCodeLibrary):  # type: ignore[misc]
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._codegen._data_layout
+class _QuickPasses(PassManager):  # type: ignore[misc]
+    """Without the checks, events and analyses that numba repeats around every pass."""
 
-    def _optimize_final_module(self) -> None:
-        """Left to the entry."""
-
-    def _finalize_final_module(self) -> None:
+    def finalize(self) -> None:
         self._finalized = True
 
-    def get_pointer_to_function(self, name: str) -> int:
-        return 0
+    def _runPass(self, index: int, step: Any, state: Any) -> None:
+        step.run_pass(state)
 
 
-def _is_plain_index(kind: Any) -> bool:
-    return all(map(_is_plain_index, kind)) if isinstance(kind, types.BaseTuple) else isinstance(kind, types.Integer)
-
-
-def _only_borrows(state: Any) -> bool:
-    """Tell whether a function is sure to make no array and to return none. When in doubt, it is not."""
-
-    def counted(kind: Any) -> bool:
-        return bool(state.targetctx.data_model_manager[kind].contains_nrt_meminfo())
-
-    def harmless(statement: Any) -> bool:
-        if isinstance(statement, ir.SetItem | ir.StaticSetItem):
-            _, index, value = state.calltypes[statement].args
-            return _is_plain_index(index) and not counted(value)
-        if isinstance(statement, ir.SetAttr):
-            return not counted(state.typemap[statement.value.name])
-        if not isinstance(statement, ir.Assign):
-            return isinstance(statement, ir.Del | ir.Terminator) and not isinstance(statement, ir.DynamicRaise)
-        value, result = statement.value, state.typemap[statement.target.name]
-        if not isinstance(value, ir.Expr) or value.op in _BORROWING:
-            return not isinstance(result, types.UnicodeType | types.List | types.DictType | types.Set)
-        if value.op == "call":
-            if isinstance(state.typemap[value.func.name], types.NamedTupleClass):
-                return not counted(result)
-            callee = getattr(state.typemap[value.func.name], "typing_key", None)
-            known = callee in _PLAIN_BUILTINS or callee in KERNELS or getattr(callee, "__module__", "") == "math"
-            drawn = callee == (types.NumPyRandomGeneratorType, "random")
-            return callee in VIEWS or ((known or drawn) and not counted(result))
-        if value.op in ("getitem", "static_getitem") and counted(result):
-            signature = state.calltypes.get(value)  # A tuple's member at a constant index has none.
-            index = signature.args[1] if signature else types.intp
-            return isinstance(index, types.SliceType) or _is_plain_index(index)
-        return not counted(result)
-
-    statements = (statement for block in state.func_ir.blocks.values() for statement in block.body)
-    return not counted(state.return_type) and all(map(harmless, statements))
-
-
-class _SkipCounting(AnalysisPass):  # type: ignore[misc]
-    _name = "aad_skip_counting"
-
-    def __init__(self) -> None:
-        super().__init__()
-
-    def run_pass(self, state: Any) -> bool:
-        if _only_borrows(state):
-            state.targetctx = state.targetctx.subtarget(enable_nrt=False)
-        return False
-
-
-register_pass(mutates_CFG=False, analysis_only=True)(_SkipCounting)
+def _is_flat(function: Callable[..., Any]) -> bool:
+    return not any(isinstance(constant, CodeType) for constant in function.__code__.co_consts)
 
 
 class InnerPipeline(Compiler):  # type: ignore[misc]
+    def __init__(self, typing_context: Any, target_context: Any, library: Any, *rest: Any, **named: Any) -> None:
+        library = library or InnerLibrary(target_context.codegen())
+        super().__init__(typing_context, target_context, library, *rest, **named)
+
     def define_pipelines(self) -> list[Any]:
-        check_arguments(self.state.func_id.func, self.state.args)
+        function = self.state.func_id.func
+        check_arguments(function, self.state.args)
         passes = DefaultPassBuilder.define_nopython_pipeline(self.state)
-        passes.add_pass_after(_SkipCounting, AnnotateTypes)
+        passes.add_pass_after(SkipCounting, typed_passes.AnnotateTypes)
+        steps = [(BriefLowering if step is typed_passes.NativeLowering else step, name) for step, name in passes.passes]
+        if is_ours(function) and _is_flat(function):
+            self.state.typingctx = _RememberingTypes(self.state.typingctx)
+            passes, steps = _QuickPasses(passes.pipeline_name), [each for each in steps if each[0] not in _SPARED]
+        passes.passes = steps
         passes.finalize()
         return [passes]
 
-    def __init__(self, typing_context: Any, target_context: Any, library: Any, *rest: Any, **named: Any) -> None:
-        library = library or _UnassembledLibrary(_WaitingCodegen(target_context.codegen()), "inner")
-        super().__init__(typing_context, target_context, library, *rest, **named)
+
+class EntryPipeline(Compiler):  # type: ignore[misc]
+    def define_pipelines(self) -> list[Any]:
+        # The loops of aad's own components are too short to gain from vectors, which take long to compile.
+        has_short_loops = is_ours(self.state.func_id.func.__globals__["function"])
+        self.state.library = EntryLibrary(self.state.targetctx.codegen(), has_short_loops)
+        return [DefaultPassBuilder.define_nopython_pipeline(self.state)]
 
 
-def hand_over_environments(dispatcher: Any) -> None:
-    """Give the inner functions that an entry has taken in their environments."""
-    for result in dispatcher.overloads.values():
-        for variable in result.library._final_module.global_variables:
-            if variable.name in _environments and not variable.is_declaration:
-                result.library.codegen.set_env(variable.name, _environments[variable.name])
+INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipeline_class": InnerPipeline}
+
+
+def _widened(kind: Any) -> Any:
+    return types.int64 if isinstance(kind, types.Integer) and kind == types.int32 else kind
+
+
+class _KernelTemplate(_OverloadFunctionTemplate):  # type: ignore[misc]
+    """numba would compile a kernel anew for the options of each caller, and for each width of an integer."""
+
+    def _get_impl(self, args: Any, kws: Any) -> tuple[Any, Any]:
+        if not self._impl_cache:
+            self._impl_cache[None] = numba.njit(**self._jit_options)(type(self).key)
+        return self._impl_cache[None], tuple(map(_widened, args))
+
+
+def register_kernel(function: Callable[..., Any], inline: bool) -> None:
+    options = {**INNER, "forceinline": inline, "error_model": "numpy", "fastmath": False, "_nrt": True}
+    usual = make_overload_template(function, lambda *args, **kwargs: function, options, False, "never")
+    template = type(usual)(usual.__name__, (_KernelTemplate, usual), {})
+    infer(template)
+    infer_global(function, types.Function(template))

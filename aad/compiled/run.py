@@ -11,8 +11,7 @@ import numpy as np
 
 from aad.compiled import state
 from aad.compiled.archive import archive
-from aad.compiled.borrowing import store
-from aad.compiled.cache import compile_for
+from aad.compiled.cache import stored
 from aad.compiled.calls import call_row, evaluate
 from aad.compiled.entries import encode_parameter, entry_of, interpreted
 from aad.compiled.native import CALLBACK, ENTRIES, address_of
@@ -32,7 +31,6 @@ CHECKPOINT_SECONDS = 5e-4
 MAX_CALLS_BETWEEN_CHECKPOINTS = 256
 MAX_QUICK_CALLS = 8192  # With variables, no call stands for a batch of evaluations, and one may take 30 ns.
 
-_INTERPRETING = bool(numba.config.DISABLE_JIT)
 _ARCHIVER = Component("archiver", ARCHIVER, "archive", archive)
 _THINNER = Component("archiver", ARCHIVER, "thinned_archive", thinned_archive)
 _STARTER = Component("start", PART_SLOTS["initializer"], "next_start", next_start)
@@ -42,26 +40,13 @@ def _archiver_for(components: Iterable[Component]) -> Component:
     return _THINNER if any(component.views for component in components) else _ARCHIVER
 
 
-def _bind(instance_at: int, instance: Any, rng_at: int, rng: np.random.Generator) -> None:
-    if not _INTERPRETING:
-        store(instance_at, instance)
-        store(rng_at, rng)
-
-
-def _words_in(value: Any) -> int:
-    """Return a bound on the words that a value takes in compiled code."""
-    if isinstance(value, tuple):
-        return sum(map(_words_in, value))
-    return 5 + 2 * value.ndim if isinstance(value, np.ndarray) else 2
-
-
 def prepare(components: Iterable[Component], data: Any) -> dict[str, str]:
     """Compile components for this kind of instance data. Return the reason for each that must be interpreted."""
     kind, rng, components = numba.typeof(data), np.random.default_rng(0), list(components)
     components += [_archiver_for(components)] * any(each.slot_name == "decoder" for each in components)
     components += [aide for each in components for aide in each.aides.values()]
     entries = {str(component): entry_of(component, kind) for component in components}
-    compile_for(_bind, 0, data, 0, rng)
+    stored(data, kind), stored(rng)
     return {name: entry.reason for name, entry in entries.items() if entry.reason}
 
 
@@ -91,9 +76,7 @@ class Run:
         self._started = self._last_checkpoint = time.perf_counter()
         self._describe(problem, instance)
         search = self.search
-        search.instance = self._keep(np.zeros(_words_in(self.data) + 1, np.int64))
-        search.rng = self._keep(np.zeros(32, np.int64))
-        compile_for(_bind, 0, self.data, 0, rng)(search.instance, self.data, search.rng, rng)
+        search.instance, search.rng = self._keep(stored(self.data)), self._keep(stored(rng))
         chosen = list(chosen)
         chosen += [(_archiver_for(each for each, _ in chosen), 1), *[(_STARTER, 1)] * bool(len(starts))]
         chosen += [(aide, 1) for each, _ in chosen for aide in each.aides.values()]
