@@ -96,7 +96,11 @@ def test_an_unfinished_run_keeps_its_trials_and_ends_as_the_unbroken_one_did(nam
     assert before < set(stored_trials(folder))
     for best in (RELEASE / name).rglob("best.json"):
         assert read_json(folder / best.relative_to(RELEASE / name)) == read_json(best)
-    if (summary := RELEASE / name / "summary.csv").exists():
+    if name == "benchmark":  # Its second configuration is MDABC, whose onlookers and scouts have been corrected.
+        trials = (stored_trials(each, "configuration, instance, seed, cost") for each in (RELEASE / name, folder))
+        old, new = ({trial for trial in each if trial[0] == 1} for each in trials)
+        assert old == new and len(stored_trials(folder)) == 2 * len(old)
+    elif (summary := RELEASE / name / "summary.csv").exists():
         assert columns_of(summary).items() <= columns_of(folder / summary.name).items()
 
 
