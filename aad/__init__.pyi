@@ -19,7 +19,6 @@ from .compiled.arrays import (
     sort_by as sort_by,
 )
 from .compiled.budget import progress as progress, remaining as remaining, running as running, spend as spend
-from .compiled.cache import compile_for as compile_for
 from .compiled.calls import (
     aggregate as aggregate,
     apply_move as apply_move,
@@ -38,6 +37,7 @@ from .compiled.calls import (
     require_aggregate as require_aggregate,
     require_energy as require_energy,
 )
+from .compiled.direct import compile_for as compile_for
 from .compiled.feasibility import is_feasible as is_feasible
 from .compiled.native import kernel as kernel, large_kernel as large_kernel, raw as raw
 from .errors import InputError as InputError, InterpretedWarning as InterpretedWarning, RunError as RunError

@@ -7,8 +7,8 @@ import cloudpickle
 import numpy as np
 
 from aad.compiled.arrays import copy_scores, copy_solution, new_scores, new_solutions
-from aad.compiled.cache import compile_for
 from aad.compiled.calls import apply_move, evaluate, initialize, random_move
+from aad.compiled.direct import compile_for
 from aad.compiled.feasibility import is_feasible
 from aad.compiled.run import Run
 from aad.problem import Bounds, variables_of

@@ -23,9 +23,12 @@ class Reference(types.Type):  # type: ignore[misc]
     def key(self) -> Any:
         return self.target
 
+    def __hash__(self) -> int:
+        return hash(self.name)  # That of all the fields would take a twentieth of the time of compiling.
+
     @property
     def mangling_args(self) -> Any:
-        return "Reference", (self.target,)
+        return "Reference", (self._code,)
 
 
 register_model(Reference)(models.OpaqueModel)
@@ -62,7 +65,7 @@ def _generate_field(context: Any, builder: Any, reference: Reference, value: Any
 
 
 def is_large(kind: Any) -> bool:
-    return len(getattr(kind, "fields", ())) > MOST_FIELDS_BY_VALUE
+    return isinstance(kind, types.BaseNamedTuple) and len(kind.fields) > MOST_FIELDS_BY_VALUE
 
 
 def _words_in(value: Any) -> int:

@@ -17,20 +17,7 @@ import numpy as np
 from filelock import FileLock
 from numba.core import errors
 
-from aad.compiled import (
-    borrowing,
-    cache_files,
-    choosing,
-    counting,
-    edits,
-    feasibility,
-    linking,
-    lowering,
-    native,
-    pipeline,
-    returns,
-    state,
-)
+from aad.compiled import cache_files, choosing, state  # noqa: F401  # Importing `choosing` teaches numba.
 from aad.compiled.advice import advice
 from aad.compiled.cache_files import cache_folder
 from aad.compiled.counting import KERNELS
@@ -41,17 +28,20 @@ from aad.compiled.pipeline import INNER, EntryPipeline
 from aad.errors import InputError, is_strict
 from aad.registry.code import names_used_by
 from aad.registry.origins import is_ours, is_settled
-from aad.types import Array
 
 _FAULTS_OF_THE_CODE = (errors.TypingError, errors.UnsupportedError, errors.UnsupportedBytecodeError)
 _FAULTS_OF_THE_MACHINE = re.compile(
     r"ImportError|ModuleNotFoundError|MemoryError|OSError|RecursionError|Internal error"
 )
+# The files that shape machine code without being a helper that a function names.
+_TOOLS = (
+    "native vectors borrowing returns choosing edits feasibility state "
+    "pipeline counting lowering indexing shortcuts linking"
+)
 _INNER = {**INNER, "forceinline": True}
 
 _jitable: set[FunctionType] = set()
 _loaded: dict[str, Any] = {}
-_specialised: dict[tuple[Any, ...], Callable[..., Any]] = {}
 
 
 class UncompilableError(Exception):
@@ -61,8 +51,7 @@ class UncompilableError(Exception):
 @functools.cache
 def _toolchain() -> bytes:
     versions = repr((sys.version, numba.__version__, np.__version__, numba.config.BOUNDSCHECK, state.SEARCH))
-    modules = native, borrowing, pipeline, counting, lowering, linking, returns, choosing, edits, feasibility, state
-    sources = [Path(str(module.__file__)).read_bytes() for module in modules]
+    sources = [Path(__file__).with_name(f"{name}.py").read_bytes() for name in _TOOLS.split()]
     return versions.encode() + b"".join(sources)
 
 
@@ -76,6 +65,7 @@ def _reason(error: Exception) -> str:
     text = re.sub(r"\x1b\[\d+m", "", str(error))
     if is_strict():
         return text
+    text = re.sub(r"Record\(max_evaluations.*?;True\)", "search", text)
     lines = [line.strip() for line in text.splitlines()]
     telling = [line for line in lines if line and not line.startswith(("Failed in ", "-", "During:"))]
     causes = [line for line in telling if re.match(r"(Untyped|Unknown|Unsupported|Use of|Cannot|NameError)", line)]
@@ -130,8 +120,9 @@ def compile_source(
                 numba.extending.register_jitable(helper)
         options = {**_INNER, "error_model": "numpy"} if divides else _INNER
         names = {**names, "function": _compiled_copy(function, key, options, {})}
+        freezing = [] if is_ours(function) else fingerprint.freezing
         with FileLock(cache_folder() / f"entry_{key}.lock"):
-            _loaded[key] = _compile_file(f"entry_{key}", source, signature, names, fingerprint.freezing)
+            _loaded[key] = _compile_file(f"entry_{key}", source, signature, names, freezing)
     if isinstance(_loaded[key], str):
         theirs = [each for each in (getattr(function, "py_func", function), *fingerprint.helpers) if not is_ours(each)]
         raise UncompilableError(_loaded[key] if is_strict() else advice(theirs, _loaded[key]))
@@ -171,7 +162,7 @@ def _without_collecting() -> Iterator[None]:
 
 
 def _load_or_build(stem: str, function: Callable[..., Any], signature: Any, freezing: list[Any]) -> Any:
-    entry = numba.njit(cache=True, no_cfunc_wrapper=True, pipeline_class=EntryPipeline)(function)
+    entry = numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True, pipeline_class=EntryPipeline)(function)
     folder = Path(entry.stats.cache_path)
     if cache_files.is_sound(stem, folder):
         with contextlib.suppress(Exception):  # Cached code may name a module that this process lacks.
@@ -186,42 +177,3 @@ def _load_or_build(stem: str, function: Callable[..., Any], signature: Any, free
     entry.disable_compile()
     hand_over_environments(entry)
     return entry
-
-
-def _store(address: int, value: Any) -> None:
-    borrowing.store(address, value)
-
-
-def stored(value: Any, kind: Any = None) -> Array:
-    """Return memory from which entries can borrow a value, for as long as both are kept."""
-    memory = borrowing.room_for(value)
-    if not numba.config.DISABLE_JIT:
-        _compiled_for(_store, (numba.intp, kind or numba.typeof(value)))(memory.ctypes.data, value)
-    return memory
-
-
-def _compiled_for(function: Callable[..., Any], kinds: tuple[Any, ...]) -> Callable[..., Any]:
-    if (function, kinds) in _specialised and is_ours(function):
-        return _specialised[function, kinds]
-    names, salt = [f"argument{index}" for index in range(len(kinds))], str([*map(describe_type, kinds)])
-    head = f"def entry({', '.join(names)}):\n    return function"
-    if is_ours(function) and kinds and borrowing.is_large(kinds[0]):  # So it shares its kernels with the components.
-        source, known = (
-            f"{head}(load(argument0, KIND), {', '.join(names[1:])})\n",
-            {"load": borrowing.load, "KIND": kinds[0]},
-        )
-        entry = compile_source(source, function, (numba.intp, *kinds[1:]), known, salt)
-
-        def call(first: Any, *rest: Any) -> Any:
-            memory = stored(first, kinds[0])
-            return entry(memory.ctypes.data, *rest)
-
-        _specialised[function, kinds] = call
-    else:
-        _specialised[function, kinds] = compile_source(f"{head}({', '.join(names)})\n", function, kinds, {}, salt)
-    return _specialised[function, kinds]
-
-
-def compile_for(function: Callable[..., Any], *arguments: Any) -> Callable[..., Any]:
-    """Return `function` compiled, through the cache, for arguments of the same types as these."""
-    return function if numba.config.DISABLE_JIT else _compiled_for(function, tuple(map(numba.typeof, arguments)))

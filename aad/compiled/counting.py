@@ -6,6 +6,7 @@ In short loops, counting would cost more than the work.
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from numba import types
 from numba.core import ir
 from numba.core.compiler_machinery import AnalysisPass, register_pass
@@ -13,7 +14,7 @@ from numba.core.compiler_machinery import AnalysisPass, register_pass
 KERNELS: set[Callable[..., Any]] = set()
 VIEWS: set[Callable[..., Any]] = set()  # Kernels whose results own nothing.
 
-_PLAIN_BUILTINS = (abs, bool, float, int, len, max, min, range, slice)
+_PLAIN_BUILTINS = (abs, bool, float, int, len, max, min, range, slice, np.maximum, np.minimum)
 _BORROWING = ("getattr", "getiter", "iternext", "pair_first", "build_tuple", "exhaust_iter", "cast", "phi", "null")
 
 

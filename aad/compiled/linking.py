@@ -51,13 +51,14 @@ class InnerLibrary(JITCodeLibrary):  # type: ignore[misc]
     def __init__(self, codegen: Any) -> None:
         super().__init__(_WaitingCodegen(codegen), "inner")
 
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._codegen._data_layout
+    def add_ir_module(self, text: Any) -> None:
+        module = binding.parse_assembly(str(text))
         passes = binding.create_new_module_pass_manager()
         passes.add_sroa_pass()
         passes.add_instruction_combine_pass()
         passes.add_simplify_cfg_pass()
         passes.run(module, self._codegen._pass_builder())
+        self._final_module.link_in(module)
 
     def finalize(self) -> None:
         for function in self.get_defined_functions():
@@ -103,6 +104,7 @@ class EntryLibrary(JITCodeLibrary):  # type: ignore[misc]
                 function.linkage = "internal"
         passes, builder = self._codegen._module_pass_manager(**self._settings)
         passes.run(module, builder)
+        module.verify()
         self._finalize_final_module()
 
 

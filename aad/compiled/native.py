@@ -50,7 +50,7 @@ def view_kernel(function: Function) -> Function:
     return kernel(function)
 
 
-def _native(typer: Callable[..., Any], generate: Callable[..., Any]) -> Callable[[Function], Function]:
+def native(typer: Callable[..., Any], generate: Callable[..., Any]) -> Callable[[Function], Function]:
     def register(function: Function) -> Function:
         KERNELS.add(function)
         VIEWS.add(function)
@@ -61,22 +61,22 @@ def _native(typer: Callable[..., Any], generate: Callable[..., Any]) -> Callable
     return register
 
 
-def _words(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
+def as_words(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
     return [
         context.cast(builder, value, kind, types.intp) if isinstance(kind, types.Integer) else value
         for value, kind in zip(values, signature.args)
     ]
 
 
-def _data(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def data_of(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return context.make_array(signature.args[0])(context, builder, values[0]).data
 
 
 def _generate_address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    return builder.ptrtoint(_data(context, builder, signature, values), cgutils.intp_t)
+    return builder.ptrtoint(data_of(context, builder, signature, values), cgutils.intp_t)
 
 
-@_native(lambda array: types.intp if getattr(array, "layout", "") == "C" else None, _generate_address)
+@native(lambda array: types.intp if getattr(array, "layout", "") == "C" else None, _generate_address)
 def address_of(array: Array) -> int:
     """Return where in memory a contiguous array starts."""
     if array.dtype not in _ADDRESSABLE or not array.flags.c_contiguous:
@@ -87,7 +87,7 @@ def address_of(array: Array) -> int:
 def _generate_raw(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     if config.BOUNDSCHECK:
         return impl_ret_borrowed(context, builder, signature.args[0], values[0])
-    return _data(context, builder, signature, values)
+    return data_of(context, builder, signature, values)
 
 
 def _type_raw(array: Any) -> Any:
@@ -96,7 +96,7 @@ def _type_raw(array: Any) -> Any:
     return array if config.BOUNDSCHECK else types.CPointer(array.dtype)
 
 
-@_native(_type_raw, _generate_raw)
+@native(_type_raw, _generate_raw)
 def raw(array: Array) -> Array:
     """Return a flat array as a bare pointer: it can only be indexed, never from the end, and that is faster.
 
@@ -106,7 +106,7 @@ def raw(array: Array) -> Array:
 
 
 def _generate_view(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    address, length = _words(context, builder, signature, values)
+    address, length = as_words(context, builder, signature, values)
     kind = signature.return_type
     array = context.make_array(kind)(context, builder)
     size = context.get_constant(types.intp, kind.dtype.bitwidth // 8)
@@ -114,36 +114,36 @@ def _generate_view(context: Any, builder: Any, signature: Any, values: Any) -> A
     return array._getvalue()
 
 
-@_native(lambda address, length: types.int32[::1], _generate_view)
+@native(lambda address, length: types.int32[::1], _generate_view)
 def integers_at(address: int, length: int) -> Array:
     """Return the int32 array at an address, as a view that does not keep its memory alive."""
     return np.frombuffer(memoryview((ctypes.c_int32 * length).from_address(int(address))), np.int32)
 
 
-@_native(lambda address, length: types.int64[::1], _generate_view)
+@native(lambda address, length: types.int64[::1], _generate_view)
 def words_at(address: int, length: int) -> Array:
     return np.frombuffer(memoryview((ctypes.c_int64 * length).from_address(int(address))), np.int64)
 
 
-@_native(lambda address, length: types.float64[::1], _generate_view)
+@native(lambda address, length: types.float64[::1], _generate_view)
 def reals_at(address: int, length: int) -> Array:
     return np.frombuffer(memoryview((ctypes.c_double * length).from_address(int(address))), np.float64)
 
 
 def _generate_move(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    target, source, size = _words(context, builder, signature, values)
+    target, source, size = as_words(context, builder, signature, values)
     target, source = (builder.inttoptr(address, cgutils.voidptr_t) for address in (target, source))
     cgutils.raw_memmove(builder, target, source, size, 1)
     return context.get_dummy_value()
 
 
-@_native(lambda target, source, size: types.none, _generate_move)
+@native(lambda target, source, size: types.none, _generate_move)
 def move_bytes(target: int, source: int, size: int) -> None:
     ctypes.memmove(int(target), int(source), int(size))
 
 
 def _generate_entry_call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    address, *arguments = _words(context, builder, signature, values)
+    address, *arguments = as_words(context, builder, signature, values)
     convention = context.call_conv
     entry = builder.inttoptr(address, convention.get_function_type(types.float64, ENTRY_ARGUMENTS).as_pointer())
     status, result = convention.call_function(builder, entry, types.float64, ENTRY_ARGUMENTS, arguments)
@@ -152,39 +152,18 @@ def _generate_entry_call(context: Any, builder: Any, signature: Any, values: Any
     return result
 
 
-@_native(lambda address, search, a, b, c, parameters: types.float64, _generate_entry_call)
+@native(lambda address, search, a, b, c, parameters: types.float64, _generate_entry_call)
 def call_entry(address: int, search: Search, a: int, b: int, c: int, parameters: int) -> float:
     """Call a component's compiled entry. Its exceptions pass on to the caller."""
     return ENTRIES[int(address)](search, int(a), int(b), int(c), int(parameters))
 
 
 def _generate_callback(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    address, *arguments = _words(context, builder, signature, values)
+    address, *arguments = as_words(context, builder, signature, values)
     kind = ir.FunctionType(ir.DoubleType(), [cgutils.intp_t] * 5)
     return builder.call(builder.inttoptr(address, kind.as_pointer()), arguments)
 
 
-@_native(lambda address, request, a, b, c, parameters: types.float64, _generate_callback)
+@native(lambda address, request, a, b, c, parameters: types.float64, _generate_callback)
 def call_python(address: int, request: int, a: int, b: int, c: int, parameters: int) -> float:
     return float(CALLBACK(int(address))(int(request), int(a), int(b), int(c), int(parameters)))
-
-
-def _generate_scan(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    entries, start, least = _words(context, builder, signature, values)
-    if isinstance(signature.args[0], types.Array):
-        entries = _data(context, builder, signature, values)
-    int32 = ir.IntType(32)
-    eight = ir.VectorType(int32, 8)
-    block = builder.load(builder.bitcast(builder.gep(entries, [start]), eight.as_pointer()), align=4)
-    one = builder.insert_element(eight(ir.Undefined), builder.trunc(least, int32), int32(0))
-    hits = builder.icmp_signed(">=", block, builder.shuffle_vector(one, one, eight(None)))
-    return builder.zext(builder.cttz(builder.bitcast(hits, ir.IntType(8)), ir.IntType(1)(0)), cgutils.intp_t)
-
-
-@_native(lambda entries, start, least: types.intp if entries.dtype == types.int32 else None, _generate_scan)
-def scan_eight(entries: Array, start: int, least: int) -> int:
-    """Find the first entry that is at least `least` among the eight from `start`, by one processor instruction.
-
-    Return its distance from `start`, or 8 if there is none. The int32 array must have all eight entries.
-    """
-    return next((offset for offset in range(8) if entries[start + offset] >= least), 8)

@@ -15,6 +15,7 @@ from aad.compiled.counting import SkipCounting
 from aad.compiled.layouts import check_arguments
 from aad.compiled.linking import EntryLibrary, InnerLibrary
 from aad.compiled.lowering import BriefLowering
+from aad.compiled.shortcuts import shortcut_for
 from aad.registry.origins import is_ours
 
 # For features of Python and numba that aad's own flat functions do without.
@@ -44,7 +45,8 @@ class _RememberingTypes:
     def resolve_function_type(self, function: Any, args: Any, kws: Any) -> Any:
         key = function, tuple(args), tuple(dict(kws).items())
         if key not in self._known:
-            self._known[key] = self._real.resolve_function_type(function, args, kws)
+            shortcut = None if kws else shortcut_for(self._real, function, args)
+            self._known[key] = shortcut or self._real.resolve_function_type(function, args, kws)
         return self._known[key]
 
     def resolve_static_getitem(self, value: Any, index: Any) -> Any:
@@ -63,11 +65,25 @@ class _QuickPasses(PassManager):  # type: ignore[misc]
         self._finalized = True
 
     def _runPass(self, index: int, step: Any, state: Any) -> None:
-        step.run_pass(state)
+        # This one only says when to let go of each variable, which matters where references are counted.
+        if not isinstance(step, typed_passes.IRLegalization) or state.targetctx.enable_nrt:
+            step.run_pass(state)
 
 
 def _is_flat(function: Callable[..., Any]) -> bool:
     return not any(isinstance(constant, CodeType) for constant in function.__code__.co_consts)
+
+
+def _passes(kind: type[PassManager], state: Any, spared: tuple[Any, ...]) -> Any:
+    usual = DefaultPassBuilder.define_nopython_pipeline(state)
+    usual.add_pass_after(SkipCounting, typed_passes.NoPythonSupportedFeatureValidation)
+    passes, own = kind(usual.pipeline_name), {typed_passes.NativeLowering: BriefLowering}
+    passes.passes = [(own.get(step, step), name) for step, name in usual.passes if step not in spared]
+    passes.finalize()
+    return passes
+
+
+_quick_passes: list[Any] = []
 
 
 class InnerPipeline(Compiler):  # type: ignore[misc]
@@ -78,15 +94,12 @@ class InnerPipeline(Compiler):  # type: ignore[misc]
     def define_pipelines(self) -> list[Any]:
         function = self.state.func_id.func
         check_arguments(function, self.state.args)
-        passes = DefaultPassBuilder.define_nopython_pipeline(self.state)
-        passes.add_pass_after(SkipCounting, typed_passes.AnnotateTypes)
-        steps = [(BriefLowering if step is typed_passes.NativeLowering else step, name) for step, name in passes.passes]
-        if is_ours(function) and _is_flat(function):
-            self.state.typingctx = _RememberingTypes(self.state.typingctx)
-            passes, steps = _QuickPasses(passes.pipeline_name), [each for each in steps if each[0] not in _SPARED]
-        passes.passes = steps
-        passes.finalize()
-        return [passes]
+        if not (is_ours(function) and _is_flat(function)):
+            return [_passes(PassManager, self.state, ())]
+        if not _quick_passes:
+            _quick_passes.append(_passes(_QuickPasses, self.state, _SPARED))
+        self.state.typingctx = _RememberingTypes(self.state.typingctx)
+        return _quick_passes
 
 
 class EntryPipeline(Compiler):  # type: ignore[misc]

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from aad import Array, Generator, below, kernel
+from aad import Array, Generator, below, kernel, large_kernel
 
 from ..data import Data
 from ..layout import is_split, lot_of, machine_of, pin_at, row_of
@@ -44,7 +44,7 @@ def _edit(data: Data, lot: int, draft: Array, split: bool, rng: Generator) -> No
     conform(data, lot, draft)
 
 
-@kernel
+@large_kernel
 def recut(
     data: Data,
     solution: Array,

@@ -12,7 +12,7 @@ import math
 
 import numpy as np
 
-from aad import Array, Generator, another, kernel, raw
+from aad import Array, Generator, another, kernel, large_kernel, raw
 
 from ..data import Data
 from ..layout import lot_of, machine_of, make_pin, pin_at, set_pin
@@ -129,7 +129,7 @@ def _unlink(after: Array, lot: int, queue: Array, at: int) -> tuple[int, int]:
     return size, lot
 
 
-@kernel
+@large_kernel
 def _link(lots: Array, after: Array, queue: Array, start: int, stop: int, follower: int) -> int:
     """Put queue[start:stop] before `follower`, and return the first lot."""
     for index in range(stop - 1, start - 1, -1):

@@ -13,7 +13,7 @@ import math
 
 import numpy as np
 
-from aad import Array, kernel, raw
+from aad import Array, kernel, large_kernel, raw
 
 from ..data import ATTACHED_SETUPS, BUSY_MACHINES, CHANGEOVERS, RELEASES, SKIPPED_STAGES, UNLIKE_MACHINES, Data, Terms
 from ..layout import cut_range, lot_of, machine_of, pin_at, row_of
@@ -72,7 +72,7 @@ def growth(old: float, new: float, total: float) -> float:
     return math.log((others + math.exp(new - total)) / (others + share))
 
 
-@kernel
+@large_kernel
 def fill_tails(
     data: Data, solution: Array, rate: float, times: Array, onward: Array, tails: Array, after: Array
 ) -> float:
@@ -152,7 +152,7 @@ def join_machine(data: Data, solution: Array, stage: int, lot: int, rate: float,
     return free
 
 
-@kernel
+@large_kernel
 def through_lot(data: Data, lot: int, draft: Array, rate: float, around: Array) -> float:
     """Return the soft length of all paths through a lot, given its machines' heads and tails in `around`."""
     total = NEVER
