@@ -11,12 +11,13 @@ import numpy as np
 
 from aad.checks.fronts import require_valid_front
 from aad.compiled.run import Run
-from aad.errors import RunError
+from aad.compiled.team import Team
+from aad.errors import InputError, RunError
 from aad.problem import Problem
 from aad.registry.catalog import Catalog
 from aad.sampled_bounds import bounds_of
 from aad.space.space import Configuration
-from aad.types import Array
+from aad.types import Array, Generator
 
 MILESTONE_GROWTH = 1.05
 
@@ -59,6 +60,8 @@ class Result:
         0, or if no solution was feasible, the violation of the `nearest`.
     history
         A `Milestone` for each change of the front, but only one while the evaluations grow by 5%; and one at the end.
+    threads
+        How many searches shared the archive.
     """
 
     front: Array
@@ -71,6 +74,7 @@ class Result:
     _run: Run = field(repr=False)
     violation: float = 0.0
     history: Sequence[Milestone] = field(default=(), repr=False)
+    threads: int = 1
 
     def _described(self, index: int) -> dict[str, Any]:
         problem, run = self._problem, self._run
@@ -97,6 +101,7 @@ class Result:
         return {
             "evaluations": self.evaluations,
             "seconds": round(self.seconds, 6),
+            "threads": self.threads,
             "interrupted": self.interrupted,
             "configuration": self.configuration,
             **self._problem.result_record(self._instance),
@@ -126,7 +131,7 @@ def _record_history(run: Run) -> list[Milestone]:
 
 
 @contextlib.contextmanager
-def _stopping_on_interrupt(run: Run) -> Iterator[list[int]]:
+def _stopping_on_interrupt(run: Run | Team) -> Iterator[list[int]]:
     """Turn Ctrl-C into the end of the budget, since an exception cannot pass through compiled code."""
     received: list[int] = []
 
@@ -155,19 +160,29 @@ def run_algorithm(
     on_point: Callable[[], None] | None = None,
     starts: Sequence[Array] = (),
     keeps_history: bool = False,
+    threads: int = 1,
 ) -> Result:
     """Assemble a complete configuration, run it and check its front.
 
     `watch` is called about once a millisecond of the search, and `on_point` for each point that is checked.
     """
-    chosen = list(catalog.chosen(configuration))
-    run = Run(catalog.problem, instance, chosen, configuration, np.random.default_rng(seed), starts)
-    if not run.has_bounds:
-        run.place_objectives(bounds_of(catalog, instance))
+    chosen, threads = list(catalog.chosen(configuration)), min(threads, evaluations or threads)
+
+    def new_run(rng: Generator, copies_data: bool = False) -> Run:
+        run = Run(catalog.problem, instance, chosen, configuration, rng, starts, copies_data)
+        if not run.has_bounds:
+            run.place_objectives(bounds_of(catalog, instance))
+        return run
+
+    run = new_run(rng := np.random.default_rng(seed))
+    try:
+        searcher = run if threads == 1 else Team(run, [new_run(each, True) for each in rng.spawn(threads)])
+    except (OSError, MemoryError):
+        raise InputError(f"there is not enough memory for {threads} threads; use fewer") from None
     run.on_checkpoint = (lambda: watch(run)) if watch else None
     history = _record_history(run) if keeps_history else []
-    with _stopping_on_interrupt(run) as interrupts:
-        took = run.execute(evaluations, seconds)
+    with _stopping_on_interrupt(searcher) as interrupts:
+        took = searcher.execute(evaluations, seconds)
     run.on_checkpoint = run.on_milestone = None
     last, components = _milestone(run), [entry for entry, _ in chosen]
     if run.search.archive_size == 0:
@@ -176,5 +191,15 @@ def run_algorithm(
     spent, stopped = last.evaluations, bool(interrupts)
     history = [*(each for each in history if each.evaluations < spent), last._replace(seconds=took)]
     return Result(
-        last.front, spent, took, configuration, stopped, catalog.problem, instance, run, last.violation, history
+        last.front,
+        spent,
+        took,
+        configuration,
+        stopped,
+        catalog.problem,
+        instance,
+        run,
+        last.violation,
+        history,
+        threads,
     )

@@ -114,6 +114,8 @@ class Search(_Machinery):
     ----------
     objective_count, move_count, archive_size, evaluations
         To read: how many objectives there are, moves are on, solutions are archived and evaluations are spent.
+    thread, threads
+        To read: the number of this search, from 0, among those that share an archive; and how many they are.
     ideal, scale, step
         To read: the problem's `Bounds`. As in all scores, a maximised objective is negated.
     low, high
@@ -133,6 +135,8 @@ class Search(_Machinery):
     move_count: int
     archive_size: int
     evaluations: int
+    thread: int
+    threads: int
     ideal: Array
     scale: Array
     step: Array

@@ -17,9 +17,10 @@ def solve(
     config: flags.Config = "default",
     evals: flags.Evals = None,
     seconds: Annotated[float | None, flags.amount("S", "Seconds of search.  [default: 2 to 20, by size]")] = None,
+    threads: Annotated[int, Option(metavar="N", min=1, max=256, help="Searches at once, which share an archive.")] = 1,
     exact: Annotated[bool, Option("--exact", help="Use the exact model, for 60 s unless --seconds is given.")] = False,
     start: Annotated[
-        list[str] | None, Option(metavar="FILE", help="Start from a result file, or from values by variable.")
+        list[str] | None, Option(metavar="FILE", help="For a problem with variables: start from a result, or values.")
     ] = None,
     replan: Annotated[
         Path | None, Option(metavar="FILE", help="Keep what this result's pick has begun by --now, and search on.")
@@ -44,6 +45,7 @@ def solve(
 ) -> None:
     """Search one instance, print its front, and pick a point. Ctrl-C keeps the front so far."""
     options = options_from(given := dict(locals()))
+    from aad.problem import Problem, variables_of
     from aad.registry.choices import configuration_of, read_instance
     from aad.registry.fitting import fitted
     from aad.studies.delivering import Delivery
@@ -56,6 +58,8 @@ def solve(
         raise InputError(
             "--exact makes no search of ours, so it takes none of --start, --replan and --plot-convergence"
         )
+    if exact and threads > 1:
+        raise InputError("--exact makes no search of ours, so it takes no --threads")
     if (replan is None) != (now is None):
         raise InputError("--replan FILE and --now TIME go together")
     saved = SavedResult(replan) if replan else None
@@ -64,6 +68,8 @@ def solve(
         content = read_instance(catalog.problem, instance)
         content, starts = saved.replan(catalog.problem, content, str(now)) if saved else (content, [])
         configuration = None if exact else configuration_of(catalog, config, [content])
+    if start and not variables_of(catalog.problem) and type(catalog.problem).replan is not Problem.replan:
+        raise InputError(f"{catalog.problem.name} takes no --start; to go on from a result, give --replan FILE --now 0")
     outputs = delivering.outputs_from(given, catalog.problem, content)
     inputs = [file_and_part(instance)[0], *filter(None, [replan]), *[Path(config)] * (not exact)]
     outputs.check(catalog.problem, inputs)
@@ -73,5 +79,5 @@ def solve(
     else:
         starts += [each for file in start or () for each in starting_solutions(catalog.problem, content, file)]
         configuration = fitted(catalog, configuration, content, str(instance))
-        found = search(catalog, configuration, content, options, seconds, starts)
+        found = search(catalog, configuration, content, options, seconds, starts, threads)
     delivering.deliver(Delivery(catalog.problem, content, found, outputs, seed or 0))

@@ -1,5 +1,6 @@
 """One search in memory: a configuration's components linked to an instance, a generator and a budget."""
 
+import copy
 import ctypes
 import mmap
 import time
@@ -11,10 +12,11 @@ import numpy as np
 
 from aad.compiled import state
 from aad.compiled.archive import archive
-from aad.compiled.cache import stored
 from aad.compiled.calls import call_row, evaluate
+from aad.compiled.direct import stored
 from aad.compiled.entries import encode_parameter, entry_of, interpreted
 from aad.compiled.native import CALLBACK, ENTRIES, address_of
+from aad.compiled.pacing import Pacer
 from aad.compiled.starts import next_start
 from aad.compiled.thinning import ROWS, thinned_archive
 from aad.errors import InputError
@@ -27,9 +29,6 @@ from aad.types import Array
 
 ARCHIVE_BYTES = 400_000_000
 MAX_ARCHIVE = 1000
-CHECKPOINT_SECONDS = 5e-4
-MAX_CALLS_BETWEEN_CHECKPOINTS = 256
-MAX_QUICK_CALLS = 8192  # With variables, no call stands for a batch of evaluations, and one may take 30 ns.
 
 _ARCHIVER = Component("archiver", ARCHIVER, "archive", archive)
 _THINNER = Component("archiver", ARCHIVER, "thinned_archive", thinned_archive)
@@ -61,19 +60,22 @@ class Run:
         configuration: Mapping[str, Any],
         rng: np.random.Generator,
         starts: Sequence[Array] = (),
+        copies_data: bool = False,
     ) -> None:
         self.data, self.layout = checked_data(problem, instance), layout_of(problem, instance)
-        self.search = np.zeros(1, state.SEARCH).view(np.recarray)[0]
+        if copies_data:  # It may be the instance itself, with room that components write to.
+            self.data = copy.deepcopy(self.data)
+        memory = np.zeros(1, state.SEARCH)
+        self.search, self._fields = memory.view(np.recarray)[0], memory[0]  # The second is much faster to index.
         self.on_checkpoint: Callable[[], None] | None = None
         self.on_milestone: Callable[[], None] | None = None
         self._rule_slots = [each.name for each in problem.rule_slots]
         self._starts = np.array(starts, np.int32)
-        self._most_calls = MAX_QUICK_CALLS if variables_of(problem) else MAX_CALLS_BETWEEN_CHECKPOINTS
+        self.pacer = Pacer(bool(variables_of(problem)))
         self._kept: list[Any] = [rng]
         self._interpreted: dict[int, Callable[..., float]] = {}
         self._error: BaseException | None = None
-        self._seconds, self._budget, self._stride = np.inf, state.UNLIMITED, 1
-        self._started = self._last_checkpoint = time.perf_counter()
+        self._seconds, self._budget, self._started = np.inf, state.UNLIMITED, time.perf_counter()
         self._describe(problem, instance)
         search = self.search
         search.instance, search.rng = self._keep(stored(self.data)), self._keep(stored(rng))
@@ -84,6 +86,7 @@ class Run:
         self._reserve_archive()
         search.max_evaluations = search.countdown = search.next_milestone = state.UNLIMITED
         search.prices[0] = search.construction_share = search.phase_length = 1.0
+        search.threads = 1
 
     def _keep(self, array: Array) -> int:
         self._kept.append(array)
@@ -200,30 +203,34 @@ class Run:
 
     def _checkpoint(self) -> None:
         now = time.perf_counter()
-        pace = CHECKPOINT_SECONDS / max(now - self._last_checkpoint, 1e-9)
-        self._stride = max(1, min(int(self._stride * min(pace, 2.0)), self._most_calls))
-        self._last_checkpoint = now
-        search, clock = self.search, (now - self._started) / self._seconds
+        search, clock = self._fields, (now - self._started) / self._seconds
         share = (clock - search["phase_start"]) / search["phase_length"]
-        search["countdown"], search["clock"], search["time_share"] = self._stride, clock, share
+        search["countdown"], search["clock"], search["time_share"] = self.pacer.next_countdown(now), clock, share
         if share >= 1:
-            search.stopped = 1
+            search["stopped"] = 1
         if clock >= 1:
             self.halt()
         if self.on_checkpoint:
             self.on_checkpoint()
+
+    def stand_for(self, evaluations: int, progress: float) -> None:
+        """Report the work of other searches as this one's."""
+        self._fields["evaluations"], self._fields["clock"] = evaluations, progress
+
+    def start_clock(self) -> None:
+        self._started = time.perf_counter()
 
     def halt(self) -> None:
         self.search.halted = self.search.stopped = 1
 
     @property
     def evaluations(self) -> int:
-        return int(self.search["earlier_evaluations"] + self.search["evaluations"])
+        return int(self._fields["earlier_evaluations"] + self._fields["evaluations"])
 
     @property
     def progress(self) -> float:
         """The share of the whole budget that is used."""
-        return min(max(float(self.search["clock"]), self.evaluations / self._budget), 1.0)
+        return min(max(float(self._fields["clock"]), self.evaluations / self._budget), 1.0)
 
     def guarded(self, action: Callable[..., Any], *arguments: Any) -> Any:
         """Do something that calls components, and raise whatever an interpreted one raised."""
@@ -240,11 +247,11 @@ class Run:
 
     def execute(self, evaluations: int | None, seconds: float | None) -> float:
         """Run the framework until the budget ends. Return the seconds that it took."""
-        self._started = self._last_checkpoint = time.perf_counter()
-        self.search.countdown = 1
+        self.start_clock()
+        self.search.countdown, self._budget = 1, min(evaluations or state.UNLIMITED, state.UNLIMITED)
         if len(self._starts):
             self._evaluate_starts()
-        self.search.max_evaluations = self._budget = min(evaluations or state.UNLIMITED, state.UNLIMITED)
+        self.search.max_evaluations = self._budget
         self.search.stopped |= self.search.evaluations >= self.search.max_evaluations
         self._seconds = seconds or np.inf
         self.guarded(call_row, self.search.framework, 0, 0, 0)

@@ -1,6 +1,5 @@
 """Pools of workers on this machine, and the choice between those and a cluster."""
 
-import os
 import threading
 import time
 from collections.abc import Callable, Collection
@@ -8,11 +7,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
 from aad.execution.executor import Pool
-from aad.execution.processes import end_groups
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+from aad.execution.processes import available_cores, end_groups
 
 
 class InlinePool(Pool):

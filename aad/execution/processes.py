@@ -92,3 +92,7 @@ def was_stopped(status: int) -> bool:
 
 def cause_of_death(status: int) -> str:
     return f"signal {-status}, {signal.strsignal(-status)}" if status < 0 else f"exit status {status}"
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

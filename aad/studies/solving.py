@@ -13,7 +13,9 @@ from aad.algorithm import Result, no_feasible_solution, run_algorithm
 from aad.checks.fronts import InvalidFrontError, prepare_checks
 from aad.checks.rehearsal import rehearse
 from aad.compiled.run import prepare
+from aad.compiled.team import MOST_THREADS
 from aad.errors import InputError, warn_interpreted
+from aad.execution.processes import available_cores
 from aad.feedback import Progress
 from aad.problem import Problem, has_bounds
 from aad.registry.catalog import Catalog
@@ -62,6 +64,13 @@ def tracing_faults(catalog: Catalog, instance: Any, timeout: float | None = None
         raise
 
 
+def check_threads(threads: int) -> None:
+    if isinstance(threads, bool) or not isinstance(threads, int | np.integer) or not 1 <= threads <= MOST_THREADS:
+        raise InputError(f"threads must be a whole number from 1 to {MOST_THREADS}, not {threads!r}")
+    if threads > (cores := available_cores()):
+        warnings.warn(f"{threads} threads share {cores} core(s), so they are no faster than {cores}", stacklevel=3)
+
+
 def solve(
     problem: str | Path | Problem | type[Problem],
     instance: Any = None,
@@ -71,6 +80,7 @@ def solve(
     seconds: float | None = None,
     seed: int = 0,
     start: Any = (),
+    threads: int = 1,
 ) -> Result:
     """Search an instance, given as a path or as the problem's own object, until either budget ends.
 
@@ -78,19 +88,23 @@ def solve(
     earlier result; or a whole earlier `Result`, or the path of a result file. All are evaluated, even past the budget,
     so the result is never worse than these.
 
+    With several `threads`, as many searches share an archive. They divide the evaluations, but not the seconds.
+
     Ctrl-C ends the search early and sets `Result.interrupted`. A component that makes results invalid raises
     `InputError`.
     """
     budgets = [budget for budget in (evaluations, seconds) if budget is not None]
     if not budgets or not all(0 < budget < np.inf for budget in budgets):
         raise InputError("give a budget above zero: evaluations, seconds or both")
+    check_threads(threads)
     catalog = catalog_of(load_problem(problem))
     instance = instance_of(catalog.problem, instance)
     configuration = fitted(catalog, configuration_of(catalog, config, [instance]), instance, "this instance")
     starts = starting_solutions(catalog.problem, instance, start)
     get_ready(catalog, [entry for entry, _ in catalog.chosen(configuration)], instance, Progress(quiet=True))
     with tracing_faults(catalog, instance):
-        result = run_algorithm(catalog, configuration, instance, seed, evaluations, seconds, None, None, starts, True)
+        budget = evaluations, seconds
+        result = run_algorithm(catalog, configuration, instance, seed, *budget, None, None, starts, True, int(threads))
     if result.violation:
         warnings.warn(no_feasible_solution(result.evaluations, result.violation), stacklevel=2)
 

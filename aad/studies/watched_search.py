@@ -1,6 +1,7 @@
 """The search of `aad solve`, which shows its progress and tells the watching process that it is alive."""
 
 import contextlib
+import gc
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -23,7 +24,7 @@ from aad.registry.origins import is_ours
 from aad.registry.plugins import place_in_plugin
 from aad.space.space import Configuration
 from aad.studies.options import Options
-from aad.studies.solving import get_ready, tracing_faults
+from aad.studies.solving import check_threads, get_ready, tracing_faults
 from aad.types import Array
 
 SECONDS_PER_SIZE, LEAST_SECONDS, MOST_SECONDS = 0.02, 2.0, 20.0
@@ -49,12 +50,17 @@ def search(
     options: Options,
     seconds: float | None,
     starts: Sequence[Array],
+    threads: int,
 ) -> Found:
+    check_threads(threads)
     progress, problem = Progress(), catalog.problem
     components = [entry for entry, _ in catalog.chosen(configuration)]
     suspects = [entry for entry in components if not is_ours(entry.function)]
     PULSE.name_suspects(name_suspects(suspects) if suspects else "")
+    gc.disable()  # This process is short-lived, and clearing up after the compiler would only keep people waiting.
     get_ready(catalog, components, instance, progress, options.timeout)
+    gc.freeze()
+    gc.enable()
     if seconds is None and options.evals is None:
         seconds = min(max(SECONDS_PER_SIZE * problem.size(instance), LEAST_SECONDS), MOST_SECONDS)
     patience = options.timeout or (np.inf if numba.config.DISABLE_JIT else HANG_SECONDS)  # A debugger may hold it.
@@ -77,8 +83,10 @@ def search(
         try:
             with tracing_faults(catalog, instance, options.timeout), PULSE.searching(patience):
                 seed = options.seed or 0
-                budget = options.evals, seconds
-                result = run_algorithm(catalog, configuration, instance, seed, *budget, watch, PULSE.beat, starts, True)
+                budget, watchers = (options.evals, seconds), (watch, PULSE.beat)
+                result = run_algorithm(
+                    catalog, configuration, instance, seed, *budget, *watchers, starts, True, threads
+                )
         except (InputError, RunError):
             raise
         except Exception as error:

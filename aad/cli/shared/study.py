@@ -12,7 +12,8 @@ from aad.analysis.run_data import RunData
 from aad.cli.shared.arguments import uses_scenario
 from aad.cli.shared.printing import print_section
 from aad.errors import InputError
-from aad.execution.pools import available_cores, open_pool
+from aad.execution.pools import open_pool
+from aad.execution.processes import available_cores
 from aad.feedback import Progress, command_text
 from aad.files.text import assumed_encoding
 from aad.registry.choices import presets_of
