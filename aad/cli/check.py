@@ -26,7 +26,7 @@ def check(
 ) -> None:
     """Check every component against its slot's contract, with all indexing bounds-checked."""
     options = options_from(locals())
-    from aad.execution.examiner import check_fully, examiner_for_check, faults_among
+    from aad.execution.examiner import UNSERVED, check_fully, examiner_for_check, faults_among
     from aad.execution.pools import open_pool
     from aad.registry.origins import is_ours
     from aad.studies.instances import read_instances
@@ -41,7 +41,7 @@ def check(
     chosen = [entry for entry in entries if not only or entry.name in only or entry.slot_name in only]
     chosen.sort(key=lambda entry: is_ours(entry.function))  # The user's own first.
     own = [each.content for each in read_instances(catalog.problem, instances)] if instances else []
-    examiner = examiner_for_check(catalog, own, timeout)
+    examiner, skipped = examiner_for_check(catalog, own, timeout), 0
     with open_pool(workers, None) as pool, Progress().step("compiling and checking", len(chosen)) as advance:
         futures = {pool.submit(check_fully, examiner, entry): entry for entry in chosen}
         for future in as_completed(futures):
@@ -51,8 +51,13 @@ def check(
                 faults.append(f"{entry.place}: {entry}: {fault}")
             elif findings:
                 warnings.warn(f"{entry.place}: the {entry} {findings[0].text}", stacklevel=1)
-            print(f"FAILED  {entry}: {fault}" if fault else f"ok      {entry}", flush=True)
+            skipped += UNSERVED in findings
+            word = "skipped" if UNSERVED in findings else "ok"
+            print(f"FAILED  {entry}: {fault}" if fault else f"{word:8}{entry}", flush=True)
             advance(1)
     if faults:
         raise InputError(f"{len(faults)} of {len(chosen)} components break their contract:\n" + "\n".join(faults))
-    print("It keeps its contract." if len(chosen) == 1 else f"All {len(chosen)} components keep their contracts.")
+    if skipped:
+        print(f"{len(chosen) - skipped} of {len(chosen)} components were checked, and none breaks its contract.")
+    else:
+        print("It keeps its contract." if len(chosen) == 1 else f"All {len(chosen)} components keep their contracts.")

@@ -24,6 +24,7 @@ from aad.registry.plugins import catalog_of, load_problem
 ROUNDS = 4
 THOROUGH_ROUNDS, THOROUGH_SECONDS = 200, 5.0
 
+UNSERVED = Finding(Severity.REMARK, "is not checked, as it serves none of these instances")
 _IDLE = {
     "crossover": Finding(
         Severity.BREACH, "never changes its child; fill it in place, as in child[:] = ..., or return it"
@@ -76,6 +77,8 @@ class Examiner:
             if not any(finding.severity == Severity.INVALID for round in rounds for finding in round.findings):
                 rounds += self._rounds(entry, instance, thorough)
         findings = [finding for round in rounds for finding in round.findings]
+        if not rounds:
+            return [UNSERVED]
         if all(round.findings and round.findings[0].severity == Severity.RAISES for round in rounds):
             return [Finding(Severity.INVALID, f"always {findings[0].text}")]
         if {round.changed for round in rounds} - {None} == {False} and not is_ours(entry.function):
@@ -84,11 +87,14 @@ class Examiner:
 
 
 def examiner_for_check(catalog: Catalog, instances: Sequence[Any], timeout: float | None = None) -> Examiner:
-    """Without instances, the smallest two and one more of the first generated ones serve."""
+    """Without instances, it takes the smallest two generated ones, a middling one, and any that a component needs."""
     problem, rng = catalog.problem, np.random.default_rng(0)
     if not instances:
         made = sorted((problem.generate(rng, name, i) for name in problem.sets for i in range(3)), key=problem.size)
         instances = [*made[:2], made[len(made) // 2]][: len(made)]
+        for entry in catalog.components:
+            if not any(serves(entry, each) for each in instances):
+                instances = [*instances, *[each for each in made if serves(entry, each)][:1]]
     check_declarations(problem, instances[0])
     return Examiner(catalog, instances, timeout)
 
