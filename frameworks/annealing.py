@@ -8,6 +8,7 @@ import aad
 from aad import Array, Generator, Integer, Real, Search, kernel, large_kernel
 
 from .decomposition import populate
+from .gaps import enter_gap
 from .learning import LEARNING, Accounts, credit, draw_move, new_accounts, review
 from .prices import between, recall, set_prices
 
@@ -24,6 +25,7 @@ class Heat(NamedTuple):
     end: float
     hot: float
     cold: float
+    cap: float  # The most that the second objective may be.
 
 
 @kernel
@@ -40,11 +42,13 @@ def _walk(
     start, current, idle, rounds = aad.progress(search), aad.energy(search, scores[WALKER]), 0, 0
     while aad.progress(search) < heat.end:
         temperature, rounds = _temperature(search, start, heat), rounds + 1
+        search.temperature = temperature
         if rounds % ROUNDS_PER_REVIEW == 0:
             review(accounts)
         for _ in range(8):
             aad.copy_solution(search, solutions[WALKER], solutions[TRIAL])
             move = draw_move(search, accounts, learning, rng) if learning else aad.random_move(search, rng)
+            spent = search.evaluations
             if not aad.apply_move(search, move, solutions[TRIAL]) and idle < MOST_IDLE:
                 idle += 1
                 continue
@@ -53,11 +57,11 @@ def _walk(
             aad.require_energy(search, bar)
             aad.evaluate(search, solutions[TRIAL], scores[TRIAL])
             value = aad.energy(search, scores[TRIAL])
-            if value <= bar:
+            if value <= bar and scores[TRIAL, 1] <= heat.cap:
                 aad.copy_member(search, solutions, scores, TRIAL, WALKER)
                 current, earned = value, abs(value - current) if current < math.inf else 0.0
             if learning:
-                credit(accounts, move, earned)
+                credit(accounts, move, earned / max(search.evaluations - spent, 1))
 
 
 @kernel
@@ -112,6 +116,10 @@ def _shifted(share: float, log_odds: float) -> float:
     polish_trend=Real(-3, 6, default=0, meaning="the growth of the improver's share over the run, in log odds"),
     adaptivity=Real(0, 2, default=0, meaning="how fast the improver's share follows its gains"),
     learning=replace(LEARNING, default=0),
+    polish_price=Real(0.1, 3, default=1, log=True, meaning="the improver's price, over the walker's"),
+    filling=Real(0, 0.5, default=0, meaning="the share of the budget, at the end, for the widest gaps of the front"),
+    gaps=Integer(5, 200, default=40, log=True, meaning="the turns that this share is divided into"),
+    gap_temperature=Real(0.001, 0.2, default=0.02, log=True, meaning="the temperature in those turns"),
 )
 def annealing(
     search: Search,
@@ -136,12 +144,16 @@ def annealing(
     polish_trend: float,
     adaptivity: float,
     learning: float,
+    polish_price: float,
+    filling: float,
+    gaps: int,
+    gap_temperature: float,
 ) -> None:
     """Anneal the first objective plus a price on the second, sweeping the price from high to low.
 
     That sum is a solution's energy. One solution, the walker, is annealed by moves at each price, and an improver then
-    polishes it or the archive's best. Every second sweep goes back up. Prices and temperatures count in units of what
-    one move typically changes in an objective.
+    polishes it or the archive's best. Every second sweep goes back up, and every second thread begins so.
+    Prices and temperatures count in units of what one move typically changes in an objective.
 
     Pseudocode
     ----------
@@ -158,6 +170,8 @@ def annealing(
         shift that share towards the walker or the improver, whichever gained faster, within 3% to 95% {if adaptivity}
         walker <- the archived solution of least energy, with probability {homing} {if homing}
         scale the walker's temperatures, so that at the last price they are {fading} times those at the first
+    for the last {filling} of the budget, in {gaps} turns: {if filling}
+        anneal from one end of a wide gap in the front, at a price that leads into it {if filling}
     return the archive
     """
     solutions, scores = aad.new_solutions(search, 3), aad.new_scores(search, 3)
@@ -169,12 +183,13 @@ def annealing(
         if not aad.running(search):
             return
         place, lateness = max(step, 0) % steps / (steps - 1), max(step, 0) / (count - 1)
-        price = between(high_price, low_price, 1 - place if max(step, 0) // steps % 2 else place)
+        price = between(high_price, low_price, 1 - place if (max(step, 0) // steps + search.thread) % 2 else place)
         set_prices(search, price, rng)
-        start, end = aad.progress(search), min(opening + (1 - opening) * (step + 1) ** skew / count**skew, 1.0)
+        start = aad.progress(search)
+        end = min(opening + (1 - opening) * (step + 1) ** skew / count**skew, 1.0) * (1 - filling)
         before, hot = _least_energy(search), temperature * fading**lateness
         search.guidance = guidance
-        heat = Heat(end - polish * (end - start), hot, min(cooling * hot, price))
+        heat = Heat(end - polish * (end - start), hot, min(cooling * hot, price), math.inf)
         _walk(search, solutions, scores, heat, accounts, learning, rng)
         search.guidance = 0.0
         if step < 0 or rng.random() < renewal or search.archive_size == 0:
@@ -182,12 +197,21 @@ def annealing(
         else:
             recall(search, aad.best_archived(search), solutions[POLISHED], scores[POLISHED])
         walked, hot = _least_energy(search), polish_temperature * polish_fading**lateness
-        heat = Heat(end, hot * (reheat if step >= 0 else 1.0), polish_cooling * hot)
+        heat = Heat(end, hot * (reheat if step >= 0 else 1.0), polish_cooling * hot, math.inf)
+        search.prices[1] *= polish_price
         _polish(search, solutions[POLISHED], scores[POLISHED], heat)
+        search.prices[1] /= polish_price
         if step >= 0 and (adaptivity or polish_trend):
             lead = _lead(polish, before - walked, walked - _least_energy(search))
             polish = _shifted(polish, adaptivity * lead + polish_trend / count)
         if homing and search.archive_size and rng.random() < homing:
             recall(search, aad.best_archived(search), solutions[WALKER], scores[WALKER])
+    for turn in range(gaps if filling and search.objective_count == 2 else 0):
+        if aad.running(search) and search.archive_size > 1:
+            search.guidance = guidance
+            cap = enter_gap(search, solutions[WALKER], scores[WALKER], rng)
+            heat = Heat(1 - filling * (1 - (turn + 1) / gaps), gap_temperature, cooling * gap_temperature, cap)
+            _walk(search, solutions, scores, heat, accounts, learning, rng)
+            search.guidance = 0.0
     cold = cooling * temperature * fading
-    _walk(search, solutions, scores, Heat(1.0, cold, cold), accounts, learning, rng)
+    _walk(search, solutions, scores, Heat(1.0, cold, cold, math.inf), accounts, learning, rng)

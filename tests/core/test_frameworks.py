@@ -18,7 +18,7 @@ from aad.problems.hfsp_vs.generator import random_shop
 from aad.registry.plugins import catalog_of
 from aad.tuning.algorithm_target import front_cost
 
-FRAMEWORKS = aad.derive_space("hfsp_vs").parameters["framework"].domain.values
+FRAMEWORKS = aad.derive_space("pfsp").parameters["framework"].domain.values
 TIMES = np.random.default_rng(0).integers(1, 100, (25, 8))
 CASES = {
     "hfsp_vs": (aad.load_problem("hfsp_vs"), random_shop(np.random.default_rng(0), 12, 3, 4)),
@@ -171,7 +171,7 @@ def test_annealing_accepts_a_rise_in_energy_with_the_probability_that_its_temper
 
     monkeypatch.setattr(aad, "evaluate", watched)
     run.search.max_evaluations = 3001
-    heat, accounts = annealing.Heat(1.0, temperature, temperature), run.guarded(annealing.new_accounts)
+    heat, accounts = annealing.Heat(1.0, temperature, temperature, np.inf), run.guarded(annealing.new_accounts)
     run.guarded(annealing._walk, solutions, scores, heat, accounts, 0.0, np.random.default_rng(0))
     current, candidate = np.array(outcomes).T
     rise, accepted = (candidate - current)[:-1], current[1:] == candidate[:-1]
@@ -180,7 +180,7 @@ def test_annealing_accepts_a_rise_in_energy_with_the_probability_that_its_temper
 
 
 SCHEDULES = {"cooling": 0.5, "polish_cooling": 0.5, "fading": 0.1, "polish_fading": 3, "skew": 2, "homing": 1}
-SCHEDULES |= {"polish_trend": 4, "adaptivity": 2, "learning": 0.9}
+SCHEDULES |= {"polish_trend": 4, "adaptivity": 2, "learning": 0.9, "polish_price": 0.2, "filling": 0.2}
 
 
 @pytest.mark.parametrize("name", SCHEDULES)

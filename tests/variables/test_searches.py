@@ -19,9 +19,7 @@ CONTESTS = [
 
 
 def test_every_framework_is_offered():
-    assert {each.values[1] for each in CONTESTS} > set(
-        aad.derive_space("hfsp_vs").parameters["framework"].domain.values
-    )
+    assert {each.values[1] for each in CONTESTS} > set(aad.derive_space("pfsp").parameters["framework"].domain.values)
 
 
 @pytest.mark.parametrize(("problem", "framework"), CONTESTS)
