@@ -1,7 +1,7 @@
 """Tune the three defaults for rich shops, and test each against the plain default's annealing on unseen shops.
 
-Each tuning starts from the present default. The rival is the default for plain shops, with the decoder and the improver
-that aad puts in place of those that do not serve a rich one. With `--budget 0`, the present defaults are only tested.
+Each tuning starts from the present default. The rival is the first design for plain shops, with the decoder and
+the improver that aad puts in place of those that do not serve a rich one. `--budget 0` only tests the present defaults.
 """
 
 import json
@@ -46,7 +46,7 @@ if __name__ == "__main__":
             )
             design = read_json(folder / "best.json") | WIDER.get(name, {})
             (folder / "default.json").write_text(json.dumps(design, indent=2) + "\n", encoding="utf-8")
-        rivals = [design, presets.tuned(objective)]
+        rivals = [design, presets.stored("makespan_first" if objective == "makespan" else objective)]
         ours, theirs = mean_costs(objective, rivals, 6, options.instances, 2, instance_set)
         means, wins = (f"{costs.mean():.3f}" for costs in (ours, theirs)), f"{(ours < theirs).sum()} of {len(ours)}"
         row(name, round(seconds / 60), *means, wins, f"{wilcoxon(ours, theirs).pvalue:.2g}")

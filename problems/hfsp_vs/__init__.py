@@ -1,6 +1,6 @@
 """The hybrid flow shop with variable sublots (HFSP-VS). Importing it registers the problem and its components."""
 
-from . import decoders, initializers, rule_decoder, rules, search, variation  # noqa: F401
+from . import decoders, initializers, rule_decoder, rules, search, table_decoder, variation  # noqa: F401
 from .dispatch import dispatch_lot, follows_pins, replay_pinned
 from .problem import HybridFlowShop
 from .shop import Shop

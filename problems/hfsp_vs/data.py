@@ -11,6 +11,7 @@ from .layout import dimensions_of, solution_size
 from .ranking import room_to_rank
 from .rich_data import rich_tables
 from .shop import OBJECTIVES, Shop, changeovers_at, machine_times, most_work
+from .table_room import table_fields
 
 MAKESPAN, FLOW_TIME, TARDINESS = range(3)
 # The bits of `Data.features`.
@@ -82,6 +83,16 @@ class Data(NamedTuple):
     soft_lots: Array  # What a sweep of one stage knows of each lot.
     waiting: Array  # [machine]: its first lot that the sweep has not passed, or -1.
     queue: Array  # The lots that the sweep is exchanging.
+
+    # For the decoder `tabled`; see `timing.tables`.
+    paths: Array
+    horizon: int
+    longest_step: int  # No work and no lead is longer.
+    row_size: int
+    table_size: int
+    tabled: Array  # The solution for whose cuts the tables hold.
+    spare_cuts: Array  # The lot of the spare table, and the cuts for which that holds.
+    idle_machines: Array  # [stage, rank]: sorted, before their first lot.
 
     # For dispatch rules.
     remaining_work: Array  # The processing at all later stages, without setups.
@@ -187,6 +198,8 @@ def data_of(shop: Shop, objective: str) -> Data:
         soft_lots=np.zeros(5 * lots),
         waiting=np.zeros(busy.shape[1], np.int64),
         queue=np.zeros(6, np.int64),
+        **table_fields(shop, busy, list(map(len, usable)), max(busy.shape[1], FEW_MACHINES)),
+        tabled=np.zeros(solution_size(shop), np.int32),
         remaining_work=whole(processing.sum(axis=0) - processing.cumsum(axis=0)),
         mean_work=max(float(processing.mean()), 1.0),
         rule_table=np.zeros((RULE_ROWS, max(lots, busy.shape[1]))),

@@ -14,6 +14,10 @@ from .shop import Shop
 
 MAX_SUBLOTS = 30
 LAYOUTS = (1, 2, 3, 4)
+CLASSIC_NARROW, CLASSIC_WIDE = (
+    8,
+    9,
+)  # Three or five machines at every stage, one unit a lot, and nothing but processing.
 SHIFTS, OPEN, UNIT = 5, 6, 7  # The layouts of rich shops: closed at night, never closed, and of one unit a lot.
 
 
@@ -29,13 +33,37 @@ SETS: dict[str, tuple[Sequence[tuple[int, ...]], int]] = {
     "medium": (_shuffled((20, 40, 60), (3, 5, 8), LAYOUTS), 36),
     "large": (_shuffled((20, 40, 60, 80, 100), (3, 5, 8, 10), LAYOUTS), 400),
     "small": (list(itertools.product((3, 5, 8, 10, 12), (2, 3, 4), (4,))), 15),
+    "classic": (_shuffled((30, 50, 100, 200), (5, 10), (CLASSIC_NARROW, CLASSIC_WIDE)), 32),
     "rich": (_shuffled((12, 25, 40, 60), (3, 4, 6), (SHIFTS,)), 24),
     "rich_open": (_shuffled((15, 30, 50, 80), (3, 4, 6), (OPEN, UNIT)), 24),
 }
 
 
+def _with_due_dates(rng: Generator, shop: Shop) -> Shop:
+    return replace(shop, due=(rng.uniform(0.3, 1.0, shop.lots) * lower_bound(shop, "makespan")).astype(np.int64))
+
+
+def _classic_shop(rng: Generator, model: Shop, machines: int, with_due_dates: bool) -> Shop:
+    shop = replace(
+        model,
+        name=f"n{model.lots}_m{model.stages}_k{machines}",
+        machines=np.full(model.stages, machines),
+        max_sublots=1,
+        units=np.ones_like(model.units),
+        unit_time=rng.integers(1, 100, model.unit_time.shape),
+        setup=np.zeros_like(model.setup),
+        transport=np.zeros_like(model.setup),
+        busy_until=((0,) * machines,) * model.stages,
+    )
+    return _with_due_dates(rng, shop) if with_due_dates else shop
+
+
 def random_shop(rng: Generator, lots: int, stages: int, layout: int, with_due_dates: bool = False) -> Shop:
     """Three machines a stage, except: (1) one at the first; (2) one at the second; (3) two at the second."""
+    if layout in (CLASSIC_NARROW, CLASSIC_WIDE):
+        return _classic_shop(
+            rng, random_shop(rng, lots, stages, 4), 3 if layout == CLASSIC_NARROW else 5, with_due_dates
+        )
     if layout not in LAYOUTS:
         return random_rich_shop(rng, lots, stages, streams=layout != UNIT, closes=layout == SHIFTS)
     machines = np.full(stages, 3)
@@ -57,6 +85,4 @@ def random_shop(rng: Generator, lots: int, stages: int, layout: int, with_due_da
         due=None,
         busy_until=tuple((0,) * count for count in machines),
     )
-    if not with_due_dates:
-        return shop
-    return replace(shop, due=(rng.uniform(0.3, 1.0, lots) * lower_bound(shop, "makespan")).astype(np.int64))
+    return _with_due_dates(rng, shop) if with_due_dates else shop

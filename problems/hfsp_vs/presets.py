@@ -6,10 +6,13 @@ from typing import Any
 
 from .bounds import lower_bound
 from .data import CLOSED_HOURS, stage_features
+from .search.restarts import unsplittable_shops
 from .search.soft_paths import fresh_shops
 from .shop import OBJECTIVES, Shop, calendars_of
+from .table_room import short_plain_shops
 
 LEAST_OPEN = 0.98  # Of the time, for every machine, if an improver is to do well without a thought of closed hours.
+LEAST_LOTS_FOR_RESTARTS = 20  # With fewer, every run finds the same order, and the best plan may lie far from it.
 PAPER_MOVES = ("insert", "swap", "change", "insert_change", "swap_change")
 
 PAPER = {
@@ -41,6 +44,15 @@ def _is_nearly_always_open(shop: Shop) -> bool:
     return all(each.worked(end) >= LEAST_OPEN * end for each in set().union(*calendars_of(shop, end)))
 
 
+def for_plain_shop(shop: Shop, objective: str) -> dict[str, Any] | None:
+    """Return the default for a shop like the paper's, where that is not the usual one."""
+    if objective != "makespan":
+        return None
+    if unsplittable_shops(shop):
+        return stored("classic" if shop.lots >= LEAST_LOTS_FOR_RESTARTS else "makespan_first")
+    return None if short_plain_shops(shop) else stored("makespan_first")
+
+
 def for_rich_shop(shop: Shop, objective: str) -> dict[str, Any]:
     """Return the configuration that benchmarks/rich_design.py found for shops of this kind."""
     if objective != "makespan":
@@ -50,8 +62,8 @@ def for_rich_shop(shop: Shop, objective: str) -> dict[str, Any]:
     unlike_stages = sum(bits & ~CLOSED_HOURS != 0 for bits in stage_features(shop))
     if 2 * unlike_stages > shop.stages:
         return stored("rich_open")
-    # Most stages are like the paper's, so its design stays, with the components that serve the other stages too.
-    plain = {name.replace("soft_paths", "soft_splices"): value for name, value in tuned(objective).items()}
+    # Most stages are like the paper's, so their first design stays, with components that serve the others too.
+    plain = {name.replace("soft_paths", "soft_splices"): value for name, value in stored("makespan_first").items()}
     del plain["soft_splices.partners"]
     return plain | {"decoder": "thrifty", "improver": "soft_splices", "soft_splices.thrift": 0, "annealing.polish": 0.5}
 

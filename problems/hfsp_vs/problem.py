@@ -132,7 +132,7 @@ class HybridFlowShop(Problem):
         return {"default": presets.tuned(self.objectives[0]), "paper": presets.PAPER}
 
     def default_for(self, instance: Shop) -> Mapping[str, Any] | None:
-        return presets.for_rich_shop(instance, self.objectives[0]) if instance.is_rich else None
+        return (presets.for_rich_shop if instance.is_rich else presets.for_plain_shop)(instance, self.objectives[0])
 
     def spaces(self) -> dict[str, Mapping[str, Any]]:
         rivals = {f"paper_{name}": presets.paper_space(name) for name in ("moead", "nsga2", "mocgwo", "phmoead")}

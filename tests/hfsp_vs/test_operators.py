@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings, strategies as st
 from shop_rules import check_solution, rich_shops, shop_from, shops
 from shop_runs import sizes_of, started
+from support import aad_command
 
 import aad
 from aad.problems.hfsp_vs.generator import SETS, random_shop
@@ -12,10 +13,11 @@ from aad.registry.plugins import catalog_of
 
 CATALOG = catalog_of(aad.load_problem("hfsp_vs"))
 MOVES = [name for name in CATALOG.space.parameters if name.startswith("move.")]
+ALWAYS = [name for name in MOVES if name != "move.reorder"]  # That one serves no rich shop, and has its own tests.
 CHOICES = [
     *({"initializer": name} for name in CATALOG.space.parameters["initializer"].domain.values),
     *({"order_crossover": name} for name in CATALOG.space.parameters["order_crossover"].domain.values),
-    *({**dict.fromkeys(MOVES, 0), name: 1, "framework": "iterated", "descent.patience": 5} for name in MOVES),
+    *({**dict.fromkeys(MOVES, 0), name: 1, "framework": "iterated", "descent.patience": 5} for name in ALWAYS),
 ]
 
 
@@ -41,6 +43,7 @@ def test_each_component_keeps_its_contract_with_bounds_checked(component):
     documents = [
         {"machines": [2, 7, 1], "max_sublots": 12, "lots": lots},
         {"machines": [2, 4, 2], "max_sublots": 3, "lots": lots, "sublot_mode": "equal", "setup_mode": "attached"},
+        {"machines": [2, 7, 1], "max_sublots": 1, "lots": lots},
         {"machines": [1], "max_sublots": 2, "lots": [{"units": 3, "unit_time": [1]}]},
         {
             "machines": [2, 7, 2],
@@ -54,6 +57,13 @@ def test_each_component_keeps_its_contract_with_bounds_checked(component):
         },
     ]
     aad.check_component("hfsp_vs", component, [shop_from(document) for document in documents])
+
+
+@pytest.mark.slow
+def test_check_finds_an_instance_for_a_choosy_component_or_says_that_it_has_none(tmp_path):
+    assert "not checked" not in aad_command("check", "hfsp_vs", "--only", "restarts").stderr
+    CATALOG.problem.write(CATALOG.problem.template(), shop := tmp_path / "shop.json")
+    assert "serves none" in aad_command("check", "hfsp_vs", "--only", "restarts", "--instances", shop).stderr
 
 
 @pytest.mark.parametrize("initializer", ["RI_NEH", "RI_GRASP", "RI_GRASP_NEH"])

@@ -82,7 +82,7 @@ def test_the_order_decides_the_turn_of_a_lot_that_enters_at_a_later_stage():
 
 
 def test_a_stored_configuration_that_does_not_fit_falls_back_with_a_warning(hfsp):
-    stored = presets.tuned("makespan") | {"decoder": "mirrored"}
+    stored = presets.stored("makespan_first") | {"decoder": "mirrored"}
     with pytest.warns(UserWarning, match="does not serve this instance .it needs a shop without") as caught:
         result = aad.solve(hfsp, shop_from(UNLIKE), stored, evaluations=100)
     assert len(caught) == 2 and result.front[0, 0] == 2
