@@ -34,7 +34,7 @@ if options.picture:
             share, front = found[name]
             axes.plot(*np.array(front).T[::-1], ".", color=drawing.COLOURS[0], label=f"aad, in {share:.0%} of the time")
             theirs = np.array(known[name]["baseline"]).T[::-1]
-            axes.plot(*theirs, "s", color=drawing.COLOURS[1], markersize=4, label="the published algorithm, in C++")
+            axes.plot(*theirs, "s", color=drawing.COLOURS[1], markersize=4, label="our reconstruction of MDABC, in C++")
             axes.axhline(known[name]["makespan_bound"], color="grey", linestyle=":", label="lower bound")
             axes.set(title="{} lots, {} stages".format(*(part[1:] for part in name.split("_"))), xlabel="sublots")
         figure.axes[0].set_ylabel("makespan")

@@ -11,13 +11,14 @@ SETS = {
     "naderi": ("hfsp_vs", lambda size: 5.0),
 }
 
-options = arguments(__doc__, sets=",".join(SETS), config="default", seed=0)
+options = arguments(__doc__, sets=",".join(SETS), config="default", seeds=3, first_seed=0)
 for name in options.sets.split(","):
     problem, gaps = aad.load_problem(SETS[name][0]), {}
     for path, best in best_known(options.data / "public" / name).items():
-        instance = problem.read(path)
+        instance, seeds = problem.read(path), range(options.first_seed, options.first_seed + options.seeds)
         seconds = SETS[name][1](problem.size(instance))
-        result = aad.solve(problem, instance, options.config, seconds=seconds, seed=options.seed)
-        gaps[path.stem] = 100 * (result.front[0, 0] / best - 1)
-    print(f"{name}: mean gap {np.mean(list(gaps.values())):.3f}%")
-    print("  " + ", ".join(f"{instance} {gap:.2f}" for instance, gap in gaps.items() if gap), flush=True)
+        results = [aad.solve(problem, instance, options.config, seconds=seconds, seed=seed) for seed in seeds]
+        gaps[path.stem] = [100 * (result.front[0, 0] / best - 1) for result in results]
+    table = np.array(list(gaps.values()))
+    print(f"{name}: mean gap {table.mean():.3f}%; single runs from {table.min():.2f}% to {table.max():.2f}%")
+    print("  " + ", ".join(f"{instance} {np.mean(own):.2f}" for instance, own in gaps.items() if any(own)), flush=True)
