@@ -68,12 +68,12 @@ def as_words(context: Any, builder: Any, signature: Any, values: Any) -> list[An
     ]
 
 
-def data_of(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _data(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return context.make_array(signature.args[0])(context, builder, values[0]).data
 
 
 def _generate_address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    return builder.ptrtoint(data_of(context, builder, signature, values), cgutils.intp_t)
+    return builder.ptrtoint(_data(context, builder, signature, values), cgutils.intp_t)
 
 
 @native(lambda array: types.intp if getattr(array, "layout", "") == "C" else None, _generate_address)
@@ -87,7 +87,7 @@ def address_of(array: Array) -> int:
 def _generate_raw(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     if config.BOUNDSCHECK:
         return impl_ret_borrowed(context, builder, signature.args[0], values[0])
-    return data_of(context, builder, signature, values)
+    return _data(context, builder, signature, values)
 
 
 def _type_raw(array: Any) -> Any:

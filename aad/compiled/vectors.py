@@ -24,6 +24,10 @@ def _arguments(context: Any, builder: Any, signature: Any, values: Any) -> list[
     ]
 
 
+def _of_int32(result: Any, entries: Any) -> Any:
+    return result if getattr(entries, "dtype", None) == types.int32 else None
+
+
 def _place(builder: Any, entries: Any, start: Any) -> Any:
     return builder.bitcast(builder.gep(entries, [start]), _EIGHT.as_pointer())
 
@@ -48,7 +52,7 @@ def _generate_scan(context: Any, builder: Any, signature: Any, values: Any) -> A
     return _first_hit(builder, builder.icmp_signed(">=", _load(builder, entries, start), _as_vector(builder, least)))
 
 
-@native(lambda entries, start, least: types.intp if entries.dtype == types.int32 else None, _generate_scan)
+@native(lambda entries, start, least: _of_int32(types.intp, entries), _generate_scan)
 def scan_eight(entries: Array, start: int, least: int) -> int:
     """Find the first entry that is at least `least` among the eight from `start`, by one processor instruction.
 
@@ -76,10 +80,6 @@ class _Eight(types.Type):  # type: ignore[misc]
 
 EIGHT = _Eight("eight int32")
 register_model(_Eight)(lambda manager, kind: models.PrimitiveModel(manager, kind, _EIGHT))
-
-
-def _of_int32(result: Any, entries: Any) -> Any:
-    return result if getattr(entries, "dtype", None) == types.int32 else None
 
 
 def _generate_load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -111,7 +111,7 @@ def _generate_gather(context: Any, builder: Any, signature: Any, values: Any) ->
     entries, indices = _arguments(context, builder, signature, values)
     vector, room = _EIGHT(ir.Undefined), cgutils.alloca_once_value(builder, indices)
     for lane in map(_INT32, range(8)):
-        # Volatile, since reading a lane from memory takes fewer instructions than taking it out of the register.
+        # An atomic load stays a load, which takes fewer instructions than taking a lane out of the register.
         index = builder.load_atomic(builder.gep(builder.bitcast(room, _INT32.as_pointer()), [lane]), "monotonic", 4)
         entry = builder.load(builder.gep(entries, [builder.zext(index, cgutils.intp_t)]))
         vector = builder.insert_element(vector, entry, lane)

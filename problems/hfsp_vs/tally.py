@@ -41,7 +41,7 @@ def close_stage(data: Data, stage: int, direction: int) -> tuple[int, float]:
 
 
 @kernel
-def cannot_win(search: Search, objectives: Array, bound: int) -> bool:
+def _cannot_win(search: Search, objectives: Array, bound: int) -> bool:
     """Raise the first objective to a new lower bound, and ask whether decoding on is of any use."""
     if bound > objectives[0]:
         objectives[0] = bound
@@ -54,7 +54,7 @@ def cannot_win(search: Search, objectives: Array, bound: int) -> bool:
 @kernel
 def cannot_start(search: Search, data: Data, solution: Array, objectives: Array) -> bool:
     objectives[0], objectives[1] = -1, sublots_of(data, solution)
-    return cannot_win(search, objectives, data.bound)
+    return _cannot_win(search, objectives, data.bound)
 
 
 @kernel
@@ -62,7 +62,7 @@ def cannot_go_on(search: Search, data: Data, stage: int, objectives: Array) -> b
     """Tell, after a stage, whether the makespan is already too long for the candidate to be of any use."""
     if data.objective != MAKESPAN or stage == data.stages - 1:
         return False
-    return cannot_win(search, objectives, close_stage(data, stage, 1)[0] + data.least_tail[stage])
+    return _cannot_win(search, objectives, close_stage(data, stage, 1)[0] + data.least_tail[stage])
 
 
 @kernel
