@@ -199,7 +199,6 @@ def data_of(shop: Shop, objective: str) -> Data:
         waiting=np.zeros(busy.shape[1], np.int64),
         queue=np.zeros(6, np.int64),
         **table_fields(shop, busy, list(map(len, usable)), max(busy.shape[1], FEW_MACHINES)),
-        tabled=np.zeros(solution_size(shop), np.int32),
         remaining_work=whole(processing.sum(axis=0) - processing.cumsum(axis=0)),
         mean_work=max(float(processing.mean()), 1.0),
         rule_table=np.zeros((RULE_ROWS, max(lots, busy.shape[1]))),

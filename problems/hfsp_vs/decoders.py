@@ -2,14 +2,18 @@
 
 from collections.abc import Callable
 
-from aad import Array, Problem, Real, Search, component
+from aad import Array, Categorical, Problem, Real, Search, component
 
 from .data import Data
 from .dispatch import backward, follows_pins, forward, replay_pinned
 from .queueing import BY_ARRIVAL, BY_FIRST_SUBLOT, BY_LAST_SUBLOT
 from .rich_dispatch import FINISHES_FIRST, IS_FREE_FIRST, WASTES_LEAST
 from .shop import Shop
-from .timing.mirrored import mirror_serves
+from .timing.mirrored import is_nearer_backwards
+
+FROM_BOTTLENECK = Categorical(
+    (True, False), meaning="whether it goes backwards where the most loaded stage is in the second half"
+)
 
 
 def for_makespan(problem: Problem) -> bool:
@@ -63,7 +67,7 @@ def from_bottleneck(search: Search, instance: Data, solution: Array, order: Arra
     """
     if follows_pins(instance, solution, order):
         return replay_pinned(search, instance, solution, objectives)
-    if instance.late_bottleneck and mirror_serves(instance):
+    if is_nearer_backwards(instance):
         return backward(search, instance, solution, len(order), objectives)
     return forward(search, instance, solution, len(order), objectives, BY_ARRIVAL, IS_FREE_FIRST, 0.0, 0.0)
 

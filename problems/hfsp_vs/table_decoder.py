@@ -6,17 +6,17 @@ arrival in the upper half, and its number below. So `min` and `max` sort both, w
 
 import numpy as np
 
-from aad import Array, Categorical, Real, Search, component, kernel, raw
+from aad import Array, Real, Search, component, kernel, raw
 from aad.compiled import load_eight, store_eight
 
 from .data import DIRECTION, FEW_MACHINES, KEY_PADDING, LAST_LOT, Data
-from .decoders import for_makespan
+from .decoders import FROM_BOTTLENECK, for_makespan
 from .dispatch import follows_pins
-from .layout import LOT_MASK, count_sublots, lot_of, machine_of, make_pin, pin_at
+from .layout import LOT_MASK, lot_of, machine_of, make_pin, pin_at
 from .table_room import HALF, LEAD, PIN_MASK, REACHES, WORK, short_plain_shops
-from .tally import cannot_win
-from .timing.mirrored import mirror_serves
-from .timing.state import terms_of
+from .tally import cannot_start
+from .timing.forward import earliest_setup
+from .timing.mirrored import is_nearer_backwards
 from .timing.tables import dues_at, row_at, update_tables
 
 _SIGN = 0x8000  # A machine without a lot has all the lot's bits set, which then read as -1.
@@ -57,6 +57,8 @@ def _dispatch(data: Data, turn: int, stage: int, placed: int, mirrored: bool, is
     """Give each waiting lot to the machine that is free first, and sort the lots for the next turn."""
     machines, waiting, paths, plan = raw(data.free), raw(data.keys), raw(data.paths), raw(data.plan[stage])
     count, at, step = data.machines[stage], placed - 1 if mirrored else 0, -1 if mirrored else 1
+    for rank in range(len(data.free)):
+        machines[rank] = data.idle_machines[stage, rank]
     first, second, third = int(machines[0]), int(machines[1]), int(machines[2])
     middle = high = int(waiting[0])
     blockers = raw(data.blocker[stage])
@@ -95,13 +97,12 @@ def _replay(data: Data, solution: Array, turn: int, stage: int, mirrored: bool) 
 
 
 @kernel
-def _release(data: Data, order: Array, mirrored: bool) -> None:
+def _release(data: Data, solution: Array, order: Array, mirrored: bool) -> None:
     """Let the lots wait for the first turn, each with the dues that follow from its release."""
     paths, waiting, placed = raw(data.paths), raw(data.keys), len(order)
     for position in range(placed):
         lot = int(raw(order)[placed - 1 - position if mirrored else position])
-        terms, row, dues = terms_of(data, lot, 0), row_at(data, 0, lot), dues_at(data, lot)
-        release = terms.lag + terms.hold - terms.setup
+        release, row, dues = earliest_setup(data, solution, lot, 0), row_at(data, 0, lot), dues_at(data, lot)
         waiting[position + KEY_PADDING], paths[dues] = (release << HALF) + lot, release + paths[row + WORK]
         for at in range(REACHES, data.row_size, 8):
             store_eight(paths, dues + 1 + at - REACHES, load_eight(paths, row + at) + release)
@@ -127,9 +128,7 @@ def _close(data: Data, stage: int, mirrored: bool) -> tuple[int, float]:
     patience=Real(
         0, 1, default=0, meaning="a lot arrives with its first sublot at 0, and when it can run without a break at 1"
     ),
-    from_bottleneck=Categorical(
-        (True, False), meaning="whether it goes backwards where the most loaded stage is in the second half"
-    ),
+    from_bottleneck=FROM_BOTTLENECK,
 )
 def tabled(
     search: Search,
@@ -145,18 +144,15 @@ def tabled(
     It keeps a table for each lot, which it makes anew when the lot's sublots change. So it suits searches that change
     few lots at a time.
     """
-    objectives[0], objectives[1] = -1, count_sublots(instance, solution)
-    if cannot_win(search, objectives, instance.bound):
+    if cannot_start(search, instance, solution, objectives):
         return np.inf
-    mirrored = from_bottleneck and instance.late_bottleneck and mirror_serves(instance)
+    mirrored = from_bottleneck and is_nearer_backwards(instance)
     update_tables(instance, solution, mirrored, patience)
-    _release(instance, order, mirrored)
+    _release(instance, solution, order, mirrored)
     objectives[0] = mean = 0.0
     is_pinned, last = follows_pins(instance, solution, order), instance.stages - 1
     for turn in range(instance.stages):
         stage = last - turn if mirrored else turn
-        for machine in range(len(instance.free)):
-            instance.free[machine] = instance.idle_machines[stage, machine]
         if is_pinned:
             _replay(instance, solution, turn, stage, mirrored)
         elif instance.machines[stage] > FEW_MACHINES or last - turn > 8:  # As a constant, each gets a loop of its own.

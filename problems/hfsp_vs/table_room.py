@@ -6,7 +6,7 @@ import numpy as np
 
 from aad import Array
 
-from .layout import LOT_MASK, make_pin
+from .layout import LOT_MASK, make_pin, solution_size
 from .shop import Shop
 
 NO_PATH = -(1 << 30)
@@ -41,5 +41,6 @@ def table_fields(shop: Shop, busy_until: Array, machines: list[int], width: int)
         "row_size": row_size,
         "table_size": table_size,
         "idle_machines": idle,
+        "tabled": np.zeros(solution_size(shop), np.int32),
         "spare_cuts": spare,
     }

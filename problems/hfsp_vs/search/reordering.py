@@ -7,7 +7,6 @@ import numpy as np
 
 from aad import (
     Array,
-    Categorical,
     Generator,
     Integer,
     Real,
@@ -24,12 +23,12 @@ from aad import (
 from aad.compiled import store_eight
 
 from ..data import Data
-from ..decoders import for_makespan
+from ..decoders import FROM_BOTTLENECK, for_makespan
 from ..layout import is_pinned, lot_of, make_pin, pin_at, set_pin
 from ..table_room import short_plain_shops
+from ..timing.forward import earliest_setup
 from ..timing.lanes import LANES, WORK_SHIFT, Lanes, new_lanes, queue_of, stage_of, time_lanes
-from ..timing.mirrored import mirror_serves
-from ..timing.state import terms_of
+from ..timing.mirrored import is_nearer_backwards
 from .pinning import follow_first_stage
 
 NEAR = 6  # How far a short insertion goes.
@@ -100,8 +99,7 @@ def _first_keys(data: Data, solution: Array, lanes: Lanes, keys: Array) -> None:
     for position in range(data.lots):
         at = data.lots - 1 - position if lanes.mirrored else position
         lot = lot_of(pin_at(data, solution, stage_of(data, lanes, 0), at)) if has_plan else int(solution[at])
-        terms = terms_of(data, lot, 0)
-        keys[position] = ((terms.lag + terms.hold - terms.setup) // lanes.tick << lanes.bits) + lot
+        keys[position] = (earliest_setup(data, solution, lot, 0) // lanes.tick << lanes.bits) + lot
 
 
 @kernel
@@ -156,9 +154,7 @@ def anneal_order(
     rounds=Integer(3, 300, default=30, log=True, meaning="rounds of eight candidates"),
     heat=Real(0.1, 10, default=1, log=True, meaning="the loss that a candidate may bring, in temperatures"),
     guidance=Real(1, 100, default=10, log=True, meaning="the weight of the machines' mean finish, beside the makespan"),
-    from_bottleneck=Categorical(
-        (True, False), meaning="whether it goes backwards where the most loaded stage is in the second half"
-    ),
+    from_bottleneck=FROM_BOTTLENECK,
 )
 def reorder(
     search: Search,
@@ -175,5 +171,5 @@ def reorder(
     They are judged as if no lot ever paused on its machine, which is ten times as fast as a decode.
     """
     heat *= search.temperature / max(search.prices[0], 1e-300) * (1 + guidance) / (1 + search.guidance)
-    mirrored = from_bottleneck and instance.late_bottleneck and mirror_serves(instance)
+    mirrored = from_bottleneck and is_nearer_backwards(instance)
     anneal_order(search, instance, solution, mirrored, Cooling(heat, 1.0, np.inf, rounds), guidance, rng)

@@ -19,6 +19,7 @@ from aad.compiled import gather_eight, load_eight, store_eight
 
 from ..data import FEW_MACHINES, Data
 from ..layout import cut_range
+from ..table_room import HALF
 from .state import terms_of
 
 LANES = 8
@@ -85,7 +86,7 @@ def queue_of(data: Data, lanes: Lanes, turn: int) -> Array:
 @kernel
 def idle_until(data: Data, lanes: Lanes, stage: int, rank: int) -> int:
     return (
-        int(data.idle_machines[stage, rank] >> 32) // lanes.tick << lanes.bits
+        int(data.idle_machines[stage, rank] >> HALF) // lanes.tick << lanes.bits
         if rank < data.machines[stage]
         else LATEST
     )

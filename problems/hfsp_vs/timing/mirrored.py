@@ -22,6 +22,12 @@ def mirror_serves(data: Data) -> bool:
 
 
 @kernel
+def is_nearer_backwards(data: Data) -> bool:
+    """Tell whether a decode that wants to begin near the most loaded stage should go backwards."""
+    return data.late_bottleneck and mirror_serves(data)
+
+
+@kernel
 def open_stage_backwards(data: Data, stage: int) -> None:
     for machine in range(data.machines[stage]):
         data.free[machine], data.last_lot[machine] = 0, -1
