@@ -75,7 +75,7 @@ def _blaming(catalog: Catalog, choice: Choice, settings: Mapping[str, Any]) -> I
 
 def _is_idle_stranger(catalog: Catalog, name: str, weight: Any) -> bool:
     """A plugin's move that is switched off needs no plugin. One spelt nearly like a loaded move is a slip."""
-    if not name.startswith("move.") or weight not in (0, "0") or name in catalog.space.parameters:
+    if not name.startswith("move.") or "*" in name or weight not in (0, "0") or name in catalog.space.parameters:
         return False
     moves = [entry.name.casefold() for entry in catalog.in_slot("move")]
     return not difflib.get_close_matches(name.removeprefix("move.").casefold(), moves, 1, 0.85)
@@ -110,7 +110,7 @@ def configuration_of(catalog: Catalog, choice: Choice, instances: Iterable[Any] 
         if len(named) < len(given):
             raise InputError("a parameter is given twice, in different letter case")
         configuration = catalog.preset(needed) if is_preset(choice, presets) else catalog.space.complete(needed)
-    if not isinstance(choice, Mapping) and (unused := [name for name in named if name not in configuration]):
+    if not isinstance(choice, Mapping) and (unused := [name for name in needed if name not in configuration]):
         condition = catalog.space.parameters[unused[0]].condition
         if condition and condition[0] == "in":
             unused[0] += f" (which needs: {in_words(condition)})"

@@ -60,6 +60,16 @@ def test_a_move_that_is_off_needs_no_plugin_but_a_misspelt_one_is_refused(hfsp):
         aad.solve(hfsp, hfsp.template(), {"move.insrt": 0}, evaluations=1)
 
 
+def test_a_file_with_a_move_that_is_off_needs_no_plugin_either(hfsp, tmp_path):
+    path = write(tmp_path / "best.json", '{"move.reverse": 0}')
+    assert aad.solve(hfsp, hfsp.template(), path, evaluations=1).evaluations == 1
+
+
+def test_a_pattern_of_a_space_is_refused_in_a_configuration(hfsp):
+    with pytest.raises(aad.InputError, match=r"move\.\*"):
+        aad.solve(hfsp, hfsp.template(), {"move.*": 0}, evaluations=1)
+
+
 def test_options_hold_for_a_shop_passed_from_python(hfsp, tmp_path):
     problem = aad.load_problem("hfsp_vs", options={"sublots": "equal", "setups": "attached"})
     shop, path = hfsp.template(), tmp_path / "shop.json"
