@@ -70,8 +70,8 @@ class Outputs:
         for name, ideal, sign in zip(problem.objectives, _ideal(problem, instance), signs_of(problem)):
             for cap in self.caps:
                 if cap.objective == name and cap.side == sign and sign * cap.limit < sign * ideal:
-                    best = f"the least is {ideal} or more" if sign > 0 else f"the most is {ideal} or less"
-                    raise InputError(f"{path}: no solution has {cap}; {best}")
+                    side = "below" if sign > 0 else "above"
+                    raise InputError(f"{path}: no solution has {cap}, since {name} cannot be {side} {ideal}")
 
 
 def _ideal(problem: Problem, instance: Any) -> Sequence[float]:
