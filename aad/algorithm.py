@@ -176,9 +176,10 @@ def run_algorithm(
 
     run = new_run(rng := np.random.default_rng(seed))
     try:
-        searcher = run if threads == 1 else Team(run, [new_run(each, True) for each in rng.spawn(threads)])
+        members = [new_run(each, True) for each in rng.spawn(threads)] if threads > 1 else []
     except (OSError, MemoryError):
         raise InputError(f"there is not enough memory for {threads} threads; use fewer") from None
+    searcher = Team(run, members) if members else run
     run.on_checkpoint = (lambda: watch(run)) if watch else None
     history = _record_history(run) if keeps_history else []
     with _stopping_on_interrupt(searcher) as interrupts:
