@@ -1,5 +1,6 @@
 """An instance or a generator is stored once at an address, where each entry that knows its type borrows it."""
 
+import struct
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, mod
 from aad.types import Array
 
 MOST_FIELDS_BY_VALUE = 8
+_CODES = {types.int64: "q", types.float64: "d", types.boolean: "?"}  # Of the module `struct`.
 
 
 class Reference(types.Type):  # type: ignore[misc]
@@ -77,6 +79,24 @@ def _words_in(value: Any) -> int:
 
 def room_for(value: Any) -> Array:
     return np.zeros(_words_in(value) + 32, np.int64)  # A generator takes more than a number.
+
+
+def is_plain_record(kind: Any) -> bool:
+    """Tell whether `pack` can store a value of this type."""
+    return is_large(kind) and all(each in _CODES or type(each) is types.Array for each in kind)
+
+
+def pack(memory: Array, value: Any, kind: Any) -> None:
+    """Do what `store` does, without compiling. For a record of many arrays, that would take half a second."""
+    codes, numbers = "", []
+    for member, member_kind in zip(value, kind):
+        if member_kind in _CODES:
+            codes, fields = codes + _CODES[member_kind], [member]
+        else:  # numba's array: its owner, its Python object, and then what numpy knows of it.
+            fields = [0, id(member), member.size, member.itemsize, member.ctypes.data, *member.shape, *member.strides]
+            codes += "PPnnP" + "nn" * member.ndim
+        numbers += fields
+    struct.pack_into(codes, memory.data, 0, *numbers)
 
 
 def _type_load(_: Any, address: Any, kind: Any) -> Any:

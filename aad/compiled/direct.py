@@ -5,7 +5,7 @@ from typing import Any
 
 import numba
 
-from aad.compiled.borrowing import is_large, load, room_for, store
+from aad.compiled.borrowing import is_large, is_plain_record, load, pack, room_for, store
 from aad.compiled.cache import compile_source, describe_type
 from aad.registry.origins import is_ours
 from aad.types import Array
@@ -20,8 +20,13 @@ def _store(address: int, value: Any) -> None:
 def stored(value: Any, kind: Any = None) -> Array:
     """Return memory from which entries can borrow a value, for as long as both are kept."""
     memory = room_for(value)
-    if not numba.config.DISABLE_JIT:
-        _compiled(_store, (numba.intp, kind or numba.typeof(value)))(memory.ctypes.data, value)
+    if numba.config.DISABLE_JIT:
+        return memory
+    kind = kind or numba.typeof(value)
+    if is_plain_record(kind):
+        pack(memory, value, kind)
+    else:
+        _compiled(_store, (numba.intp, kind))(memory.ctypes.data, value)
     return memory
 
 
