@@ -105,14 +105,16 @@ def compile_source(
     names: dict[str, Any],
     salt: str = "",
     divides: bool = False,
+    by_address: bool = False,
 ) -> Any:
     """Compile the `entry` that `source` defines around `function`; `names` are its other globals.
 
     `salt` must tell apart all values of `names`. With `divides`, division by zero raises nothing.
-    Raises `UncompilableError`.
+    One that is only called `by_address` gets no wrapper for Python. Raises `UncompilableError`.
     """
     fingerprint = Fingerprint(function)
-    key = hashlib.sha256(_toolchain() + repr((source, fingerprint.digest, salt, divides)).encode()).hexdigest()[:24]
+    content = repr((source, fingerprint.digest, salt, divides, by_address))
+    key = hashlib.sha256(_toolchain() + content.encode()).hexdigest()[:24]
     if key not in _loaded or (isinstance(_loaded[key], str) and is_strict()):
         for helper in fingerprint.helpers:  # For those reached through a module.
             if helper not in KERNELS | _jitable and helper is not function and not is_overloaded(helper):
@@ -122,14 +124,16 @@ def compile_source(
         names = {**names, "function": _compiled_copy(function, key, options, {})}
         freezing = [] if is_ours(function) else fingerprint.freezing
         with FileLock(cache_folder() / f"entry_{key}.lock"):
-            _loaded[key] = _compile_file(f"entry_{key}", source, signature, names, freezing)
+            _loaded[key] = _compile_file(f"entry_{key}", source, signature, names, freezing, by_address)
     if isinstance(_loaded[key], str):
         theirs = [each for each in (getattr(function, "py_func", function), *fingerprint.helpers) if not is_ours(each)]
         raise UncompilableError(_loaded[key] if is_strict() else advice(theirs, _loaded[key]))
     return _loaded[key]
 
 
-def _compile_file(stem: str, source: str, signature: Any, names: dict[str, Any], freezing: list[Any]) -> Any:
+def _compile_file(
+    stem: str, source: str, signature: Any, names: dict[str, Any], freezing: list[Any], by_address: bool
+) -> Any:
     """Return the compiled entry, or the reason why there is none."""
     if not is_strict() and (reason := cache_files.recall(f"{stem}.failed")):
         return reason
@@ -139,7 +143,7 @@ def _compile_file(stem: str, source: str, signature: Any, names: dict[str, Any],
     try:
         with warnings.catch_warnings(), _without_collecting():
             warnings.simplefilter("ignore", numba.NumbaWarning)
-            return _load_or_build(stem, module.entry, signature, freezing)
+            return _load_or_build(stem, module.entry, signature, freezing, by_address)
     except (OSError, MemoryError, InputError):
         raise
     except Exception as error:  # numba reports unsupported code by many kinds of exception.
@@ -157,12 +161,18 @@ def _without_collecting() -> Iterator[None]:
     try:
         yield
     finally:
+        if not gc.get_freeze_count():  # This moves them to the oldest generation, unsearched.
+            gc.freeze()
+            gc.unfreeze()
         if was_enabled:
             gc.enable()
 
 
-def _load_or_build(stem: str, function: Callable[..., Any], signature: Any, freezing: list[Any]) -> Any:
-    entry = numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True, pipeline_class=EntryPipeline)(function)
+def _load_or_build(
+    stem: str, function: Callable[..., Any], signature: Any, freezing: list[Any], by_address: bool
+) -> Any:
+    wrappers = {"no_cfunc_wrapper": True, "no_cpython_wrapper": by_address}
+    entry = numba.njit(cache=True, nogil=True, pipeline_class=EntryPipeline, **wrappers)(function)
     folder = Path(entry.stats.cache_path)
     if cache_files.is_sound(stem, folder):
         with contextlib.suppress(Exception):  # Cached code may name a module that this process lacks.

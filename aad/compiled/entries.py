@@ -105,10 +105,22 @@ def _helpers(component: Component) -> dict[str, Any]:
     return {**_HELPERS, "make": MAKERS.get(component.edit or "")}
 
 
+def _call_by_address(address: int, search: Search, a: int, b: int, c: int, parameters: int) -> float:
+    return native.call_entry(address, search, a, b, c, parameters)
+
+
+@functools.cache
+def _doorway() -> Any:
+    """Python calls all entries through this one, as numba's wrapper for Python is slow to compile."""
+    arguments = "address, search, a, b, c, parameters"
+    source = f"def entry({arguments}):\n    return function({arguments})\n"
+    return compile_source(source, _call_by_address, numba.float64(numba.intp, *native.ENTRY_ARGUMENTS), {})
+
+
 def _register(dispatcher: Any) -> int:
     result = dispatcher.overloads[native.ENTRY_ARGUMENTS]
     address = int(result.library.get_pointer_to_function(result.fndesc.llvm_func_name))
-    native.ENTRIES[address] = dispatcher
+    native.ENTRIES[address] = functools.partial(_doorway(), address)
     return address
 
 
@@ -131,7 +143,7 @@ def _entry(component: Component, instance_type: Any) -> Entry:
     divides = component.slot.is_rule or any(view.is_real for view in component.views)
     try:
         source, salt = _source(component), salt + (component.edit or "")
-        return Entry(_register(compile_source(source, component.function, _SIGNATURE, names, salt, divides)))
+        return Entry(_register(compile_source(source, component.function, _SIGNATURE, names, salt, divides, True)))
     except UncompilableError as error:
         return Entry(_bridge(), str(error))
     except LayoutError as error:
@@ -149,7 +161,7 @@ def _call_interpreted(search: Search, a: int, b: int, c: int, parameters: int) -
 @functools.cache
 def _bridge() -> int:
     source = "def entry(search, a, b, c, parameters):\n    return function(search, a, b, c, parameters)\n"
-    return _register(compile_source(source, _call_interpreted, _SIGNATURE, {}))
+    return _register(compile_source(source, _call_interpreted, _SIGNATURE, {}, by_address=True))
 
 
 def interpreted(component: Component, instance: Any, rng: np.random.Generator) -> Callable[..., float]:

@@ -43,8 +43,14 @@ class _BriefLower(Lower):  # type: ignore[misc]
         if self._is_counted(name):
             super().delvar(name)
 
+    def alloca_lltype(self, name: str, lltype: Any, datamodel: Any = None) -> Any:
+        """numba would ask LLVM for each variable's size, to describe it to a debugger."""
+        if self.flags.debuginfo:
+            return super().alloca_lltype(name, lltype, datamodel)
+        return cgutils.alloca_once(self.builder, lltype, name=name, zfill=False)
+
     def storevar(self, value: Any, name: str, argidx: int | None = None) -> None:
-        if name in self._singly_assigned_vars or self._is_counted(name):
+        if name in self._singly_assigned_vars or (self._is_counted(name) and argidx is None):
             super().storevar(value, name, argidx)
         else:
             self.builder.store(value, self.getvar(name))

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import numba
 from numba import types
-from numba.core import typed_passes, untyped_passes
+from numba.core import ir, typed_passes, untyped_passes
 from numba.core.compiler import Compiler, DefaultPassBuilder
 from numba.core.compiler_machinery import PassManager
 from numba.core.typing.templates import _OverloadFunctionTemplate, infer, infer_global, make_overload_template
@@ -31,7 +31,11 @@ _SPARED = (
     typed_passes.NopythonRewrites,
     typed_passes.NoPythonSupportedFeatureValidation,
     typed_passes.DumpParforDiagnostics,
+    typed_passes.InlineOverloads,
+    untyped_passes.IRProcessing,
+    untyped_passes.DeadBranchPrune,
 )
+_RENAMING = (untyped_passes.ReconstructSSA, typed_passes.PreLowerStripPhis)
 
 
 class _RememberingTypes:
@@ -58,6 +62,16 @@ class _RememberingTypes:
         return getattr(self._real, name)
 
 
+def _is_needed(step: Any, state: Any) -> bool:
+    if isinstance(step, typed_passes.IRLegalization):  # It only says when to let go of each variable.
+        return bool(state.targetctx.enable_nrt)
+    if isinstance(step, untyped_passes.ReconstructSSA):
+        # Our variables keep one type, so one name will do. But a global's value would lock a variable to that value.
+        assigned = (values for values in state.func_ir._definitions.values() if len(values) > 1)
+        state.is_renamed = any(isinstance(value, ir.Global | ir.FreeVar) for values in assigned for value in values)
+    return bool(state.is_renamed) if isinstance(step, _RENAMING) else True
+
+
 class _QuickPasses(PassManager):  # type: ignore[misc]
     """Without the checks, events and analyses that numba repeats around every pass."""
 
@@ -65,8 +79,7 @@ class _QuickPasses(PassManager):  # type: ignore[misc]
         self._finalized = True
 
     def _runPass(self, index: int, step: Any, state: Any) -> None:
-        # This one only says when to let go of each variable, which matters where references are counted.
-        if not isinstance(step, typed_passes.IRLegalization) or state.targetctx.enable_nrt:
+        if _is_needed(step, state):
             step.run_pass(state)
 
 
