@@ -73,7 +73,7 @@ def _polish(search: Search, solution: Array, scores: Array, heat: Heat) -> None:
         aad.improve(search, solution, scores)
 
 
-@kernel
+@large_kernel
 def _least_energy(search: Search) -> float:
     if search.archive_size == 0:
         return math.inf

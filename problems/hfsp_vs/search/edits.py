@@ -1,17 +1,18 @@
 """Edits to one lot's draft. A cut helps only where the next stage has it too, so each edit spans stages."""
 
-from aad import Array, Generator, below, kernel
+from aad import Array, Generator, Real, below, kernel, large_kernel
 
 from ..data import Data
 from ..layout import row_of
 from ..rich_data import SKIPS
 from ..splits import add_cut, find_cut, most_sublots, remove_cut
 
-EXTEND = 0.45  # The chance that a span grows by one more stage at each end.
+EXTEND = 0.45
+EXTENSION = Real(0.1, 0.9, default=EXTEND, meaning="the chance that an edit of cuts spans one more stage at each end")
 
 
-@kernel
-def _span(data: Data, lot: int, stage: int, rng: Generator) -> tuple[int, int]:
+@large_kernel
+def _span(data: Data, lot: int, stage: int, extend: float, rng: Generator) -> tuple[int, int]:
     """Draw a first and a last stage around the transfer into `stage`."""
     first, last = max(stage - 1, 0), stage
     while data.constrained and first > 0 and data.role[first, lot] == SKIPS:
@@ -20,14 +21,14 @@ def _span(data: Data, lot: int, stage: int, rng: Generator) -> tuple[int, int]:
         last += 1
     if rng.random() < 0.15:
         return (0, last) if rng.random() < 0.5 else (first, data.stages - 1)
-    while first > 0 and rng.random() < EXTEND:
+    while first > 0 and rng.random() < extend:
         first -= 1
-    while last < data.stages - 1 and rng.random() < EXTEND:
+    while last < data.stages - 1 and rng.random() < extend:
         last += 1
     return first, last
 
 
-@kernel
+@large_kernel
 def _rows_with(draft: Array, row: int, cut: int) -> tuple[int, int]:
     first = last = row
     while first > 0 and find_cut(draft, first - 1, cut):
@@ -37,7 +38,7 @@ def _rows_with(draft: Array, row: int, cut: int) -> tuple[int, int]:
     return first, last
 
 
-@kernel
+@large_kernel
 def _random_cut(draft: Array, rng: Generator) -> tuple[int, int]:
     """Return the row and the position of a uniformly drawn cut; the position is 0 if the lot is unsplit."""
     total = 0
@@ -52,7 +53,7 @@ def _random_cut(draft: Array, rng: Generator) -> tuple[int, int]:
 
 
 @kernel
-def add_across(data: Data, lot: int, stage: int, draft: Array, rng: Generator) -> None:
+def add_across(data: Data, lot: int, stage: int, draft: Array, extend: float, rng: Generator) -> None:
     """Make a new cut around a stage, or carry an existing cut to one more stage."""
     most = most_sublots(data, lot)
     row, cut = _random_cut(draft, rng)
@@ -61,7 +62,7 @@ def add_across(data: Data, lot: int, stage: int, draft: Array, rng: Generator) -
         before = first > 0 and (last == len(draft) - 1 or rng.random() < 0.5)
         add_cut(draft, first - 1 if before else min(last + 1, len(draft) - 1), cut, most)
         return
-    first, last = _span(data, lot, stage, rng)
+    first, last = _span(data, lot, stage, extend, rng)
     row = row_of(data, stage)
     column = 1 + below(rng, draft[row, 0])
     start = draft[row, column - 1] if column > 1 else 0
@@ -130,9 +131,9 @@ def pace_ratio(data: Data, lot: int, first: int, last: int) -> float:
 
 
 @kernel
-def resplit_across(data: Data, lot: int, stage: int, draft: Array, rng: Generator) -> None:
+def resplit_across(data: Data, lot: int, stage: int, draft: Array, extend: float, rng: Generator) -> None:
     """Split a span of stages anew, geometrically, with about as many sublots as it had."""
-    first, last = _span(data, lot, stage, rng)
+    first, last = _span(data, lot, stage, extend, rng)
     row, cut = _random_cut(draft, rng)
     if cut and len(draft) > 1 and rng.random() < 0.5:
         first, last = _rows_with(draft, row, cut)

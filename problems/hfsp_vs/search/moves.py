@@ -1,11 +1,20 @@
 """Moves that aim at the critical path of the candidate decoded last, a near relative of the one in hand."""
 
-from aad import Array, Generator, Real, another, below, component, kernel, relocate
+from aad import Array, Generator, Real, another, below, component, kernel, large_kernel, relocate
 
 from ..data import DIRECTION, LAST_LOT, Data
 from ..layout import is_split
 from ..splits import most_sublots, random_split_lot, read_splits, write_splits
-from .edits import add_across, pace_ratio, remove_across, resplit_across, shift_across, split_geometrically
+from .edits import (
+    EXTEND,
+    EXTENSION,
+    add_across,
+    pace_ratio,
+    remove_across,
+    resplit_across,
+    shift_across,
+    split_geometrically,
+)
 
 _AIM = Real(0, 1, default=0.8, meaning="the chance to aim at the critical path")
 
@@ -39,7 +48,7 @@ def cut(instance: Data, solution: Array, rng: Generator, aim: float) -> bool:
         return False
     lot, stage = _place(instance, rng, aim)
     draft = read_splits(instance, solution, lot, 0)
-    add_across(instance, lot, stage, draft, rng)
+    add_across(instance, lot, stage, draft, EXTEND, rng)
     return write_splits(instance, solution, lot, draft)
 
 
@@ -65,18 +74,18 @@ def shift(instance: Data, solution: Array, rng: Generator) -> bool:
     return write_splits(instance, solution, lot, draft)
 
 
-@component("move", problem="hfsp_vs", aim=_AIM)
-def geometric(instance: Data, solution: Array, rng: Generator, aim: float) -> bool:
+@component("move", problem="hfsp_vs", aim=_AIM, extend=EXTENSION)
+def geometric(instance: Data, solution: Array, rng: Generator, aim: float, extend: float) -> bool:
     """Split a lot anew by the ratio of its stages' unit times; with probability `aim`, where the path waits."""
     if instance.max_sublots == 1:
         return False
     lot, stage = _place(instance, rng, aim)
     draft = read_splits(instance, solution, lot, 0)
-    resplit_across(instance, lot, stage, draft, rng)
+    resplit_across(instance, lot, stage, draft, extend, rng)
     return write_splits(instance, solution, lot, draft)
 
 
-@kernel
+@large_kernel
 def _adopt(data: Data, solution: Array, lot: int, draft: Array, rng: Generator) -> None:
     """Give a lot as many sublots as another lot's draft has: in the same proportions, or geometrically."""
     units, most, first = data.units[lot], most_sublots(data, lot), 0

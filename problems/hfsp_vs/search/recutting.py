@@ -31,12 +31,12 @@ def _count(data: Data, lot: int, draft: Array) -> int:
 
 
 @kernel
-def _edit(data: Data, lot: int, draft: Array, split: bool, rng: Generator) -> None:
+def _edit(data: Data, lot: int, draft: Array, split: bool, extend: float, rng: Generator) -> None:
     way, stage = below(rng, 8 if split else 3), 1 + below(rng, data.stages - 1)
     if way < 2:
-        add_across(data, lot, stage, draft, rng)
+        add_across(data, lot, stage, draft, extend, rng)
     elif way < 3:
-        resplit_across(data, lot, stage, draft, rng)
+        resplit_across(data, lot, stage, draft, extend, rng)
     elif way < 5:
         remove_across(draft, rng)
     else:
@@ -55,6 +55,7 @@ def recut(
     price: float,
     heat: float,
     tries: int,
+    extend: float,
     allowance: int,
     rng: Generator,
 ) -> int:
@@ -82,7 +83,7 @@ def recut(
         wanted = tries * (share + 0.25 * is_split(data, solution, lot))
         for _ in range(min(int(wanted + rng.random()), allowance - judged)):
             copy_draft(draft, trial)
-            _edit(data, lot, trial, count > 0, rng)
+            _edit(data, lot, trial, count > 0, extend, rng)
             new, new_count = through_lot(data, lot, trial, rate, around), _count(data, lot, trial)
             cost, judged = growth(old, new, total), judged + 1
             if _accepts(cost + price * (new_count - count), heat, rng):

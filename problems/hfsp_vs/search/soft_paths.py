@@ -11,6 +11,7 @@ from ..shop import Shop
 from ..timing.plain import is_plain
 from ..timing.soft import AFTER, ARRIVALS, ONWARD, TAILS, WORK, adopt_plan, fill_arrivals, fill_tails
 from ..timing.state import terms_of
+from .edits import EXTEND, EXTENSION
 from .pinning import follow_first_stage, pin_plan
 from .recutting import recut
 from .resequencing import resequence
@@ -64,6 +65,7 @@ def _finish(
     heat: float,
     cut_heat: float,
     tries: int,
+    extend: float,
     rng: Generator,
 ) -> None:
     """Go on from the sequences to the cuts."""
@@ -73,7 +75,7 @@ def _finish(
         total = fill_tails(data, solution, rate, data.soft_times, soft[ONWARD], soft[TAILS], links[AFTER])
         price, allowance = rate * search.prices[1] / max(search.prices[0], 1e-300), remaining(search) - 1
         warmth = min(heat, cut_heat * price)
-        spend(search, recut(data, solution, rate, total, soft, links, price, warmth, tries, allowance, rng))
+        spend(search, recut(data, solution, rate, total, soft, links, price, warmth, tries, extend, allowance, rng))
 
 
 @component(
@@ -85,6 +87,7 @@ def _finish(
     cut_heat=_CUT_HEAT,
     partners=Integer(1, 5, default=2, meaning="other machines tried in each exchange"),
     cut_tries=_CUT_TRIES,
+    extend=EXTENSION,
 )
 def soft_paths(
     search: Search,
@@ -96,6 +99,7 @@ def soft_paths(
     cut_heat: float,
     partners: int,
     cut_tries: int,
+    extend: float,
 ) -> None:
     """Fix the machine sequences in the solution, then sweep once over them and over every lot's sublots.
 
@@ -111,7 +115,7 @@ def soft_paths(
     total = fill_tails(instance, solution, rate, instance.soft_times, soft[ONWARD], soft[TAILS], links[AFTER])
     for stage in range(stages):
         total = _sweep(search, instance, solution, stage, total, soft, links, heat, partners, rng)
-    _finish(search, instance, solution, soft, links, heat, cut_heat, cut_tries, rng)
+    _finish(search, instance, solution, soft, links, heat, cut_heat, cut_tries, extend, rng)
     evaluate(search, solution, scores)
 
 
@@ -168,5 +172,5 @@ def soft_splices(
             instance, solution, stage, rate, tails, room, soft, links, heat, thrift, allowed, rng
         )
         spend(search, judged)
-    _finish(search, instance, solution, soft, links, heat, cut_heat, cut_tries, rng)
+    _finish(search, instance, solution, soft, links, heat, cut_heat, cut_tries, EXTEND, rng)
     evaluate(search, solution, scores)
