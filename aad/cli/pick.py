@@ -38,5 +38,6 @@ def pick(
         content = saved.instance(problem, read_instance(problem, instance) if instance else None)
     found, outputs = saved.found(problem), delivering.outputs_from(given, problem, content)
     outputs.check(problem, [result, file_and_part(instance or result)[0]])
+    outputs.require_reachable(problem, content, result)
     outputs = replace(outputs, max_solutions=len(found.front))
     delivering.deliver(Delivery(problem, content, found, outputs, saved.content.get("seed", 0)))

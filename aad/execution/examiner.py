@@ -80,7 +80,7 @@ class Examiner:
         if not rounds:
             return [UNSERVED]
         if all(round.findings and round.findings[0].severity == Severity.RAISES for round in rounds):
-            return [Finding(Severity.INVALID, f"always {findings[0].text}")]
+            return [Finding(Severity.INVALID, f"{findings[0].text}, in every round of its check")]
         if {round.changed for round in rounds} - {None} == {False} and not is_ours(entry.function):
             findings.append(_IDLE[entry.slot.kind])
         return sorted(dict.fromkeys(findings), key=lambda finding: -finding.severity)

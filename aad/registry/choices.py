@@ -29,7 +29,9 @@ def _settings(choice: Choice, presets: Mapping[str, Mapping[str, Any]], kind: st
     path = Path(choice)
     if not path.suffix and len(path.parts) == 1 and not path.exists():
         raise InputError(f"{unknown(kind, str(choice), presets)} (or give a file)")
-    return read_settings(path)
+    settings = read_settings(path)
+    is_result = kind == "configuration" and "solutions" in settings and isinstance(settings.get("configuration"), dict)
+    return dict(settings["configuration"]) if is_result else settings
 
 
 def _components_named(catalog: Catalog, name: str, wish: Any) -> list[str]:
@@ -70,6 +72,8 @@ def _blaming(catalog: Catalog, choice: Choice, settings: Mapping[str, Any]) -> I
     except InputError as error:
         absence = _absence(catalog, settings) if "unknown" in str(error) else ""
         cause = str(error) + (absence.removeprefix(".") if str(error).endswith("?") else absence)
+        if "is forbidden by the rule" in cause:  # A catalog has only this one.
+            cause = "every move is off; give at least one of them a weight above 0"
         raise InputError(cause if isinstance(choice, Mapping) else f"{choice}: {cause}") from None
 
 
@@ -79,6 +83,15 @@ def _is_idle_stranger(catalog: Catalog, name: str, weight: Any) -> bool:
         return False
     moves = [entry.name.casefold() for entry in catalog.in_slot("move")]
     return not difflib.get_close_matches(name.removeprefix("move.").casefold(), moves, 1, 0.85)
+
+
+def _without_idle_strangers(catalog: Catalog, settings: Mapping[str, Any]) -> dict[str, Any]:
+    idle = [name for name, weight in settings.items() if _is_idle_stranger(catalog, name, weight)]
+    heads = tuple(f"{name.removeprefix('move.')}." for name in idle)  # Their own parameters go with them.
+    known = catalog.space.parameters
+    return {
+        name: value for name, value in settings.items() if name in known or not (name in idle or name.startswith(heads))
+    }
 
 
 def presets_of(problem: Problem) -> dict[str, Mapping[str, Any]]:
@@ -105,7 +118,7 @@ def configuration_of(catalog: Catalog, choice: Choice, instances: Iterable[Any] 
     given = _settings(choice, presets, "configuration")
     spelling = {name.casefold(): name for name in catalog.space.parameters}
     named = {n if n in catalog.space.parameters else spelling.get(n.casefold(), n): v for n, v in given.items()}
-    needed = {name: value for name, value in named.items() if not _is_idle_stranger(catalog, name, value)}
+    needed = _without_idle_strangers(catalog, named)
     with _blaming(catalog, choice, needed):
         if len(named) < len(given):
             raise InputError("a parameter is given twice, in different letter case")

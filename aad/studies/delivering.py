@@ -172,7 +172,8 @@ class Delivery:
         if self.found.is_saved:
             return
         stopped = " Stopped early by Ctrl-C." if self.content.get("interrupted") else ""
-        yield f"{self.content['evaluations']:,} evaluations in {duration(self.content['seconds'])}.{stopped}"
+        count = self.content["evaluations"]
+        yield f"{count:,} evaluation{'s' * (count != 1)} in {duration(self.content['seconds'])}.{stopped}"
         if self.outputs.result and len(self.kept) < len(self.found.front):
             yield f"{self.outputs.result} keeps {len(self.kept)} evenly spaced solutions; --max-solutions keeps more."
 

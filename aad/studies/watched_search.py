@@ -3,6 +3,7 @@
 import contextlib
 import gc
 import time
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -20,6 +21,7 @@ from aad.execution.watchdog import PULSE
 from aad.feedback import Progress, duration
 from aad.problem import Problem
 from aad.registry.catalog import Catalog
+from aad.registry.components import Component
 from aad.registry.origins import is_ours
 from aad.registry.plugins import place_in_plugin
 from aad.space.space import Configuration
@@ -43,6 +45,13 @@ class Found:
     is_saved: bool = False
 
 
+def _warn_of_unused_moves(catalog: Catalog, chosen: Sequence[Component]) -> None:
+    theirs = [entry for entry in catalog.in_slot("move") if not is_ours(entry.function)]
+    if theirs and all(is_ours(entry.function) for entry in chosen):
+        example = f'"move.{theirs[0].name}": 1'
+        warnings.warn(f"your moves are off in this configuration; give --config a file with {example}", stacklevel=1)
+
+
 def search(
     catalog: Catalog,
     configuration: Configuration,
@@ -56,6 +65,7 @@ def search(
     progress, problem = Progress(), catalog.problem
     components = [entry for entry, _ in catalog.chosen(configuration)]
     suspects = [entry for entry in components if not is_ours(entry.function)]
+    _warn_of_unused_moves(catalog, components)
     PULSE.name_suspects(name_suspects(suspects) if suspects else "")
     gc.disable()  # This process is short-lived, and clearing up after the compiler would only keep people waiting.
     get_ready(catalog, components, instance, progress, options.timeout)

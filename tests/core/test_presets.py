@@ -61,13 +61,32 @@ def test_a_move_that_is_off_needs_no_plugin_but_a_misspelt_one_is_refused(hfsp):
 
 
 def test_a_file_with_a_move_that_is_off_needs_no_plugin_either(hfsp, tmp_path):
-    path = write(tmp_path / "best.json", '{"move.reverse": 0}')
+    path = write(tmp_path / "best.json", '{"move.reverse": 0, "reverse.longest": 5}')
     assert aad.solve(hfsp, hfsp.template(), path, evaluations=1).evaluations == 1
 
 
 def test_a_pattern_of_a_space_is_refused_in_a_configuration(hfsp):
     with pytest.raises(aad.InputError, match=r"move\.\*"):
         aad.solve(hfsp, hfsp.template(), {"move.*": 0}, evaluations=1)
+
+
+def test_a_configuration_without_any_move_is_refused_in_words(hfsp):
+    off = {name: 0 for name in hfsp.configurations()["default"] if name.startswith("move.")}
+    with pytest.raises(aad.InputError, match="every move is off"):
+        aad.solve(hfsp, hfsp.template(), off, evaluations=1)
+
+
+@pytest.mark.slow
+def test_a_result_file_gives_its_configuration_and_an_unused_plugin_is_pointed_out(tmp_path):
+    aad_command("generate", "hfsp_vs", "--template", "a.json", cwd=tmp_path)
+    solve = ["solve", "hfsp_vs", "a.json", "--evals", 1]
+    said = aad_command(*solve, "--plugin", write(tmp_path / "eager.py", EAGER), "--out", "one.json", cwd=tmp_path)
+    assert "your moves are off" in said.stderr
+    assert "1 evaluation in" in said.stdout + said.stderr
+    aad_command(*solve, "--config", "one.json", "--out", "two.json", cwd=tmp_path)
+    one, two = (read_json(tmp_path / name)["configuration"] for name in ("one.json", "two.json"))
+    assert one == two | {"move.eager": 0}
+    assert "cannot be below 12" in refusal("pick", "two.json", "--max-sublots", 11, cwd=tmp_path)
 
 
 def test_options_hold_for_a_shop_passed_from_python(hfsp, tmp_path):
