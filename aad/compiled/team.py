@@ -15,6 +15,7 @@ from aad.types import Search
 MOST_THREADS = 256
 VISITS = 100  # Of each search to the shared archive.
 LEAST_SECONDS_APART = 0.004  # In a very short search, the visits themselves would take much of the time.
+LEAST_EVALUATIONS_APART = 50
 REPORT_SECONDS = 0.01
 
 
@@ -99,7 +100,9 @@ class Team:
     def execute(self, evaluations: int | None, seconds: float | None) -> float:
         """Divide the evaluations among the searches, and give each all the seconds. Return how long they took."""
         count, self._is_orderly = len(self._runs), evaluations is not None
-        if seconds and not evaluations:
+        if evaluations:
+            self._most_visits = max(1, min(VISITS, evaluations // count // LEAST_EVALUATIONS_APART))
+        elif seconds:
             self._most_visits = max(1, min(VISITS, int(seconds / LEAST_SECONDS_APART)))
         shares = [evaluations and (evaluations + thread) // count for thread in range(count)]
         threads = [
