@@ -161,9 +161,6 @@ def _without_collecting() -> Iterator[None]:
     try:
         yield
     finally:
-        if not gc.get_freeze_count():  # This moves them to the oldest generation, unsearched.
-            gc.freeze()
-            gc.unfreeze()
         if was_enabled:
             gc.enable()
 
