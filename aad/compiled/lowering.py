@@ -13,9 +13,11 @@ from numba.core.lowering import Lower
 from numba.core.typed_passes import NativeLowering
 
 from aad.compiled.indexing import Indexed, is_simple
+from aad.compiled.ranges import is_part_of_loop, write_loop_part
 from aad.compiled.shortcuts import shortcut_for, write_shortcut
 from aad.registry.origins import is_ours
 
+_LOOPING = ("getiter", "iternext", "pair_first", "pair_second")
 _arithmetic: dict[Any, Any] = {}  # numba's code for each operation and signature, which it is slow to look up.
 _never_raising: dict[Any, Any] = {}  # The description of each such function, by its library.
 
@@ -66,6 +68,15 @@ class _BriefLower(Lower):  # type: ignore[misc]
         if isinstance(self.typeof(entries.name), types.CPointer):
             return self.builder.gep(self.loadvar(entries.name), [self._cast_var(index, types.intp)])
         return getattr(self._indexed(entries, index), "pointer", None)
+
+    def lower_expr(self, result: Any, expression: Any) -> Any:
+        operation = expression.op
+        if self._is_ours and operation in _LOOPING and is_part_of_loop(operation, self.typeof(expression.value.name)):
+            kind, value = self.typeof(expression.value.name), self.loadvar(expression.value.name)
+            return self.context.cast(
+                self.builder, *write_loop_part(self.context, self.builder, operation, kind, value), result
+            )
+        return super().lower_expr(result, expression)
 
     def lower_getitem(self, result: Any, expression: Any, entries: Any, index: Any, signature: Any) -> Any:
         kind = signature.return_type

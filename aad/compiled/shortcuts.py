@@ -11,6 +11,8 @@ from numba.core import cgutils
 from numba.cpython.builtins import do_minmax
 from numba.np.arrayobj import _empty_nd_impl, _parse_shape
 
+from aad.compiled.ranges import write_range
+
 _COMPARISONS = {min: operator.lt, max: operator.gt}
 _DRAW = (types.NumPyRandomGeneratorType, "random")
 
@@ -32,6 +34,8 @@ def shortcut_for(typing_context: Any, callee: Any, arguments: Sequence[Any]) -> 
             return types.Array(element.instance_type, _dimensions(kinds[0]), "C")(*kinds)
     if not kinds or not all(kind in (types.int32, types.int64, types.float64, types.boolean) for kind in kinds):
         return None
+    if key is range and all(isinstance(kind, types.Integer) for kind in kinds):
+        return types.range_state64_type(*kinds)
     if key is int and len(kinds) == 1:
         return types.int64(*kinds)
     if key in (min, max) and len(kinds) > 1 and types.boolean not in kinds:
@@ -51,6 +55,8 @@ def write_shortcut(context: Any, builder: Any, callee: Any, signature: Any, valu
     key = callee.typing_key
     if key == _DRAW:
         return _draw(context, builder, callee.this, values[0])
+    if key is range:
+        return write_range(context, builder, signature, values)
     if key is int:
         return context.cast(builder, values[0], signature.args[0], signature.return_type)
     if key in _COMPARISONS:
