@@ -25,6 +25,7 @@ from aad.compiled.extensions import is_overloaded, thaw
 from aad.compiled.fingerprint import Fingerprint
 from aad.compiled.linking import hand_over_environments
 from aad.compiled.pipeline import INNER, EntryPipeline
+from aad.compiled.start_up import load_array_functions
 from aad.errors import InputError, is_strict
 from aad.registry.code import names_used_by
 from aad.registry.origins import is_ours, is_settled
@@ -36,7 +37,7 @@ _FAULTS_OF_THE_MACHINE = re.compile(
 # The files that shape machine code without being a helper that a function names.
 _TOOLS = (
     "native vectors borrowing returns choosing edits feasibility state "
-    "pipeline counting lowering indexing shortcuts linking"
+    "pipeline counting lowering indexing ranges shortcuts linking"
 )
 _INNER = {**INNER, "forceinline": True}
 
@@ -168,6 +169,7 @@ def _without_collecting() -> Iterator[None]:
 def _load_or_build(
     stem: str, function: Callable[..., Any], signature: Any, freezing: list[Any], by_address: bool
 ) -> Any:
+    load_array_functions()
     wrappers = {"no_cfunc_wrapper": True, "no_cpython_wrapper": by_address}
     entry = numba.njit(cache=True, nogil=True, pipeline_class=EntryPipeline, **wrappers)(function)
     folder = Path(entry.stats.cache_path)

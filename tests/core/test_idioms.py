@@ -83,3 +83,11 @@ def ways_round(order):
 
 def test_the_ways_round_compile():
     assert aad.compile_for(ways_round, np.arange(4))(np.arange(4)) == 8
+
+
+def test_linear_algebra_still_compiles():
+    def solved(matrix):
+        return np.linalg.solve(matrix, np.dot(matrix, np.ones(2))) + np.convolve(matrix[0], np.ones(1))
+
+    matrix = np.array([[2.0, 1.0], [1.0, 3.0]])
+    assert aad.compile_for(solved, matrix)(matrix) == pytest.approx([3, 2])
