@@ -13,7 +13,12 @@ from aad.problems.hfsp_vs import presets
 TUNE = "--tuner gradient --count 360 --test-count 2 --runs 1"
 FROM_SCRATCH = "--from-scratch --time-factor 0.5 --across-lengths"
 TABLED = {"decoder": "tabled", "improver": "soft_paths"}
-SLOW_TO_COMPILE = {f"move.{name}": 0 for name in ("change", "insert_change", "swap_change")}
+# Each further component would lengthen the first solve, and in a wider space none made a measurable difference.
+MOVES = {"move.merge": 8, "move.geometric": 16, "move.stand_in": 16, "move.reorder": 2}
+NO_MOVES = {name: 0 for name in presets.stored("makespan_first") if name.startswith("move.")}
+SCHEDULE = {
+    name: value for name, value in presets.stored("makespan_first").items() if name.startswith(("annealing.", "soft_"))
+}
 
 
 class Design(NamedTuple):
@@ -23,9 +28,12 @@ class Design(NamedTuple):
     flags: str
     space: dict | None = None
     start: dict | None = None
+    plugin: Path | None = None
 
 
-ANNEALING = {"framework": "annealing", **TABLED, **SLOW_TO_COMPILE}
+ANNEALING = {"framework": "annealing", **TABLED, "initializer": "unsplit_VSPT"}
+# A cost hardly notices gaps in a front, or a poor plan at its end, but a planner does.
+WHOLE_FRONT = {"annealing.filling": [0.08, 0.3], "annealing.high_price": [0.08, 1]}
 RESTARTS = {"framework": "restarts", **TABLED, "initializer": "unsplit_RI"}
 DESIGNS = {
     "makespan_first": Design("makespan", "medium", 9000, FROM_SCRATCH),
@@ -34,16 +42,11 @@ DESIGNS = {
     "makespan": Design(
         "makespan",
         "large",
-        4500,
+        7500,
         "--time-factor 0.3 --across-lengths",
-        # A cost hardly notices gaps in a front, but a planner does.
-        ANNEALING
-        | {
-            "initializer": ["unsplit_RI", "unsplit_NEH"],
-            "inserter": "every_position",
-            "annealing.filling": [0.08, 0.3],
-        },
-        presets.stored("makespan_first") | ANNEALING | {"move.reorder": 1, "annealing.filling": 0.1},
+        ANNEALING | WHOLE_FRONT | {"move.*": 0} | {name: [1, 2, 4, 8, 16] for name in MOVES},
+        SCHEDULE | ANNEALING | NO_MOVES | MOVES | {"annealing.filling": 0.1, "annealing.high_price": 0.15},
+        Path(__file__).with_name("front_scales.py"),
     ),
     "classic": Design(
         "makespan",
@@ -67,10 +70,11 @@ def unsplit(design):
     return design | {"initializer": "unsplit_" + design["initializer"].partition("_")[2]}
 
 
-def lean(design):
-    """Leave out what is slow to compile and makes no measurable difference, so that a first solve starts sooner."""
-    kept = {name: value for name, value in design.items() if name not in ("inserter", "cut.aim")}
-    return kept | {"initializer": "unsplit_VSPT", "move.insert": 0, "move.swap": 0, "move.cut": 0}
+def with_dearer_step(design):
+    """Add one price at the top. Without it, the plan with the fewest sublots is some 3% too long."""
+    high, low, steps = (design[f"annealing.{name}"] for name in ("high_price", "low_price", "steps"))
+    higher = round(high * (high / low) ** (1 / (steps - 1)), 6)
+    return design | {"annealing.high_price": higher, "annealing.steps": steps + 1}
 
 
 def tune(name, design, options):
@@ -80,12 +84,22 @@ def tune(name, design, options):
         if content:
             (file := out / f"{name}_{flag}.json").write_text(json.dumps(content), encoding="utf-8")
             words += [f"--{flag}", file, *["--from-scratch"] * (flag == "start")]
+    words += ["--plugin", design.plugin] if design.plugin else []
     words += ["--objective", design.objective, "--set", design.set_name, "--budget", options.budget or design.budget]
     seconds, _ = run_aad(
-        "tune", "hfsp_vs", *words, "--seed", options.seed, "--workers", options.workers, "--out", out / name, "--resume"
+        "tune",
+        "hfsp_vs",
+        *words,
+        "--seed",
+        options.seed,
+        "--workers",
+        options.workers,
+        "--out",
+        out / name,
+        "--resume",
     )
     winner = unsplit(read_json(out / name / "best.json"))
-    winner = lean(winner) if name == "makespan" else winner
+    winner = with_dearer_step(winner) if name == "makespan" else winner
     (out / name / "default.json").write_text(json.dumps(winner, indent=2) + "\n", encoding="utf-8")
     return winner, seconds
 

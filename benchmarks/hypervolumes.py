@@ -45,13 +45,13 @@ def ask(server, *request):
     return np.array(json.loads(server.stdout.readline()))
 
 
-options = arguments(__doc__, data=False, python="", instances=32, seeds=3, time_factor=1.0)
+options = arguments(__doc__, data=False, python="", instances=80, seeds=3, time_factor=1.0)
 problem, scores, gaps = aad.load_problem("hfsp_vs"), [], []
 with tempfile.TemporaryDirectory() as folder:
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "cwd": folder}
     server = subprocess.Popen([options.python, "-c", SERVER], **pipes) if options.python else None
     row("shop", "ours", "the rival's")
-    for instance in generate_instances(problem, "large", options.instances, UNSEEN + 1):
+    for instance in generate_instances(problem, "large", options.instances, UNSEEN + 2):
         shop, path, fronts = instance.content, f"{folder}/shop.json", []
         seconds = options.time_factor * problem.size(shop) / 1000
         problem.write(shop, Path(path))

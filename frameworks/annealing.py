@@ -161,7 +161,7 @@ def annealing(
     walker <- a solution from {initializer}
     spend {opening} of the budget on one turn of the loop below, at the price {high_price} {if opening}
     for each of {steps} prices from {high_price} to {low_price}, in {sweeps} sweep(s):
-        while the temperature falls from {temperature} to {cooling} of that:
+        while the temperature falls from {temperature} to {cooling} times that:
             trial <- the walker after a random move, decoded by {decoder}
             walker <- trial, with probability min(1, exp(-rise in energy / temperature))
             note what the move gained; {learning} of all moves are drawn by such gains {if learning}

@@ -8,7 +8,9 @@ from ..rich_data import SKIPS
 from ..splits import add_cut, find_cut, most_sublots, remove_cut
 
 EXTEND = 0.45
-EXTENSION = Real(0.1, 0.9, default=EXTEND, meaning="the chance that an edit of cuts spans one more stage at each end")
+EXTENSION = Real(
+    0.1, 0.9, default=EXTEND, meaning="the chance that a change of sublots takes in one more stage, each way"
+)
 
 
 @large_kernel

@@ -72,7 +72,7 @@ def restarts(
     x <- a solution from {initializer}
     for each of {runs} runs:
         dispatch from the other end than before; in the last {loyalty} of the runs, go on from the best run's order
-        anneal the order of x, while the temperature falls from {temperature} to {cooling} of that
+        anneal the order of x, while the temperature falls from {temperature} to {cooling} times that
         improve a copy of x by {improver}, for {polish} of the run
         scale the temperature, so that in the last run it is {fading} times that of the first
     return the archive
