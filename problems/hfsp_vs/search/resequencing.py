@@ -182,7 +182,7 @@ def _open_sweep(data: Data, solution: Array, stage: int, rate: float, total: flo
         lots[at + _TAIL], lots[at + _BASE] = 1.0, total - tail
 
 
-@kernel
+@large_kernel
 def resequence(
     data: Data,
     solution: Array,
