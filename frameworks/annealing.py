@@ -37,9 +37,10 @@ def _temperature(search: Search, start: float, heat: Heat) -> float:
 @large_kernel
 def _walk(
     search: Search, solutions: Array, scores: Array, heat: Heat, accounts: Accounts, learning: float, rng: Generator
-) -> None:
-    """Anneal the walker by random moves."""
+) -> float:
+    """Anneal the walker by random moves. Return the least energy on the way, without the guide."""
     start, current, idle, rounds = aad.progress(search), aad.energy(search, scores[WALKER]), 0, 0
+    least = math.inf
     while aad.progress(search) < heat.end:
         temperature, rounds = _temperature(search, start, heat), rounds + 1
         search.temperature = temperature
@@ -59,18 +60,24 @@ def _walk(
             value = aad.energy(search, scores[TRIAL])
             if value <= bar and scores[TRIAL, 1] <= heat.cap:
                 aad.copy_member(search, solutions, scores, TRIAL, WALKER)
+                least = min(least, value - search.guidance * search.prices[0] * scores[TRIAL, search.objective_count])
                 current, earned = value, abs(value - current) if current < math.inf else 0.0
             if learning:
                 credit(accounts, move, earned / max(search.evaluations - spent, 1))
+    return least
 
 
 @kernel
-def _polish(search: Search, solution: Array, scores: Array, heat: Heat) -> None:
-    """Call the improver at falling temperatures."""
-    start, spent = aad.progress(search), -1
+def _polish(search: Search, solution: Array, scores: Array, heat: Heat, factor: float) -> float:
+    """Call the improver at falling temperatures and at `factor` times the price. Return the least energy on the way."""
+    start, spent, least, price = aad.progress(search), -1, math.inf, search.prices[1]
+    search.prices[1] *= factor
     while aad.progress(search) < heat.end and search.evaluations > spent:
         search.temperature, spent = _temperature(search, start, heat), search.evaluations
         aad.improve(search, solution, scores)
+        least = min(least, aad.energy(search, scores) + (price - search.prices[1]) * scores[1])
+    search.prices[1] /= factor
+    return least
 
 
 @large_kernel
@@ -78,6 +85,11 @@ def _least_energy(search: Search) -> float:
     if search.archive_size == 0:
         return math.inf
     return aad.energy(search, aad.archived_scores(search, aad.best_archived(search)))
+
+
+@kernel
+def _gain(before: float, after: float) -> float:
+    return before - after if after < before - 1e-9 * abs(before) else 0.0
 
 
 @kernel
@@ -152,7 +164,7 @@ def annealing(
     """Anneal the first objective plus a price on the second, sweeping the price from high to low.
 
     That sum is a solution's energy. One solution, the walker, is annealed by moves at each price, and an improver then
-    polishes it or the archive's best. Every second sweep goes back up, and every second thread begins so.
+    polishes it or the archive's best. Every second sweep goes back up. Threads divide the sweeps among them.
     Prices and temperatures count in units of what one move typically changes in an objective.
 
     Pseudocode
@@ -178,6 +190,8 @@ def annealing(
     search.construction_share = CONSTRUCTION_SHARE
     populate(search, solutions, scores, 1)
     search.construction_share = 1.0
+    sweeps, gaps = max(min(sweeps, 2), sweeps // search.threads), max(1, gaps // search.threads)
+    opening /= search.threads
     accounts, count = new_accounts(search), sweeps * steps
     for step in range(-1, count):
         if not aad.running(search):
@@ -190,7 +204,7 @@ def annealing(
         before, hot = _least_energy(search), temperature * fading**lateness
         search.guidance = guidance
         heat = Heat(end - polish * (end - start), hot, min(cooling * hot, price), math.inf)
-        _walk(search, solutions, scores, heat, accounts, learning, rng)
+        least_walked = _walk(search, solutions, scores, heat, accounts, learning, rng)
         search.guidance = 0.0
         if step < 0 or rng.random() < renewal or search.archive_size == 0:
             aad.copy_member(search, solutions, scores, WALKER, POLISHED)
@@ -198,11 +212,11 @@ def annealing(
             recall(search, aad.best_archived(search), solutions[POLISHED], scores[POLISHED])
         walked, hot = _least_energy(search), polish_temperature * polish_fading**lateness
         heat = Heat(end, hot * (reheat if step >= 0 else 1.0), polish_cooling * hot, math.inf)
-        search.prices[1] *= polish_price
-        _polish(search, solutions[POLISHED], scores[POLISHED], heat)
-        search.prices[1] /= polish_price
+        least_polished = _polish(search, solutions[POLISHED], scores[POLISHED], heat, polish_price)
         if step >= 0 and (adaptivity or polish_trend):
             lead = _lead(polish, before - walked, walked - _least_energy(search))
+            if search.threads > 1:  # The archive also gains by other threads, which says nothing of either.
+                lead = _lead(polish, _gain(before, least_walked), _gain(walked, least_polished))
             polish = _shifted(polish, adaptivity * lead + polish_trend / count)
         if homing and search.archive_size and rng.random() < homing:
             recall(search, aad.best_archived(search), solutions[WALKER], scores[WALKER])
