@@ -33,7 +33,6 @@ _SPARED = (
     typed_passes.DumpParforDiagnostics,
     typed_passes.InlineOverloads,
     untyped_passes.IRProcessing,
-    untyped_passes.DeadBranchPrune,
 )
 _RENAMING = (untyped_passes.ReconstructSSA, typed_passes.PreLowerStripPhis)
 
