@@ -18,6 +18,15 @@ def is_simple(array: Any, index: Any) -> bool:
     return is_plain and array.dtype in _ELEMENTS and len(places) > 0
 
 
+def struct_of(context: Any, builder: Any, kind: Any, **fields: Any) -> Any:
+    """Return a value of this type, built in registers. Fields that are not given are 0."""
+    model = context.data_model_manager[kind]
+    value = ir.Constant(model.get_value_type(), None)
+    for name, field in fields.items():
+        value = model.set(builder, value, field, name)
+    return value
+
+
 class Indexed:
     def __init__(self, context: Any, builder: Any, kind: Any, array: Any, index_kind: Any, index: Any) -> None:
         self._context, self._builder, self._kind, self._array = context, builder, kind, array
@@ -38,14 +47,11 @@ class Indexed:
 
     def row(self, kind: Any) -> Any:
         """Return the view that is left where the index has fewer numbers than the array has dimensions."""
-        builder, model, shape = self._builder, self._context.data_model_manager[kind], self._shape[self._depth :]
+        builder, shape = self._builder, self._shape[self._depth :]
         size = shape[0]
         for length in shape[1:]:
             size = builder.mul(size, length)
         strides = cgutils.unpack_tuple(builder, self._field("strides"))[self._depth :]
         fields = {name: self._field(name) for name in ("meminfo", "itemsize")} | {"nitems": size, "data": self.pointer}
         fields |= {"shape": cgutils.pack_array(builder, shape), "strides": cgutils.pack_array(builder, strides)}
-        view = ir.Constant(model.get_value_type(), None)
-        for name, value in fields.items():
-            view = model.set(builder, view, value, name)
-        return view
+        return struct_of(self._context, builder, kind, **fields)

@@ -146,8 +146,8 @@ class _BriefLower(Lower):  # type: ignore[misc]
         super().post_lower()
         if self._is_ours:
             self._keep_loops_rolled()
-        if self._is_ours and not self.flags.forceinline:
-            self.function.attributes.add("noinline")  # Copied into its caller, it would be optimised once more.
+            if not self.flags.forceinline:
+                self.function.attributes.add("noinline")  # Copied into its caller, it would be optimised once more.
         exits = [block.terminator for block in self.function.blocks if isinstance(block.terminator, ir.Ret)]
         succeeds = all(each.return_value is RETCODE_OK or each.return_value is RETCODE_NONE for each in exits)
         if succeeds and not (self.generator_info or isinstance(self.fndesc.restype, types.Optional)):

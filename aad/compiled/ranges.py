@@ -1,4 +1,4 @@
-"""Loops over ranges, in a fifth of the lines that numba takes.
+"""Loops over ranges, in under a third of the lines that numba takes.
 
 numba divides to count the rounds, and raises if the step is 0. So every caller of a function with a loop would also
 have to check for an exception.
@@ -7,27 +7,20 @@ have to check for an exception.
 from collections.abc import Sequence
 from typing import Any
 
-from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
+from aad.compiled.indexing import struct_of
+
 _RANGES = (types.range_state32_type, types.range_state64_type)
 _ITERATORS = (types.range_iter32_type, types.range_iter64_type)
-
-
-def _struct(context: Any, builder: Any, kind: Any, **fields: Any) -> Any:
-    model = context.data_model_manager[kind]
-    value = ir.Constant(model.get_value_type(), None)
-    for name, field in fields.items():
-        value = model.set(builder, value, field, name)
-    return value
 
 
 def write_range(context: Any, builder: Any, signature: Any, values: Sequence[Any]) -> Any:
     kind = signature.return_type
     numbers = [context.cast(builder, value, given, kind.dtype) for value, given in zip(values, signature.args)]
     names = ("stop",) if len(numbers) == 1 else ("start", "stop", "step")
-    return _struct(context, builder, kind, **{"step": numbers[0].type(1), **dict(zip(names, numbers))})
+    return struct_of(context, builder, kind, **{"step": numbers[0].type(1), **dict(zip(names, numbers))})
 
 
 def is_part_of_loop(operation: str, kind: Any) -> bool:
@@ -47,9 +40,9 @@ def write_loop_part(context: Any, builder: Any, operation: str, kind: Any, value
     stop, step = model.get(builder, value, "stop"), model.get(builder, value, "step")
     if operation == "getiter":
         place = cgutils.alloca_once_value(builder, model.get(builder, value, "start"))
-        return _struct(context, builder, kind.iterator_type, iter=place, stop=stop, step=step), kind.iterator_type
+        return struct_of(context, builder, kind.iterator_type, iter=place, stop=stop, step=step), kind.iterator_type
     place, pair = model.get(builder, value, "iter"), types.Pair(kind.yield_type, types.boolean)
     current, rises = builder.load(place), builder.icmp_signed(">", step, step.type(0))
     goes_on = builder.select(rises, builder.icmp_signed("<", current, stop), builder.icmp_signed(">", current, stop))
     builder.store(builder.add(current, step, flags=["nsw"]), place)
-    return _struct(context, builder, pair, first=current, second=goes_on), pair
+    return struct_of(context, builder, pair, first=current, second=goes_on), pair
