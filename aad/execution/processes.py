@@ -95,4 +95,7 @@ def cause_of_death(status: int) -> str:
 
 
 def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Count the cores that this process may use, within a container's CPU quota."""
+    from dask.system import cpu_count
+
+    return int(cpu_count())

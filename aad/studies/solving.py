@@ -67,7 +67,7 @@ def tracing_faults(catalog: Catalog, instance: Any, timeout: float | None = None
 def check_threads(threads: int) -> None:
     if isinstance(threads, bool) or not isinstance(threads, int | np.integer) or not 1 <= threads <= MOST_THREADS:
         raise InputError(f"threads must be a whole number from 1 to {MOST_THREADS}, not {threads!r}")
-    if threads > (cores := available_cores()):
+    if threads > 1 and threads > (cores := available_cores()):
         warnings.warn(f"{threads} threads share {cores} core(s), so they are no faster than {cores}", stacklevel=3)
 
 

@@ -1,7 +1,9 @@
 """Budgets of time, callbacks, and runs that go on."""
 
+import io
 import itertools
 import math
+import sys
 import time
 
 import numpy as np
@@ -11,6 +13,7 @@ from support import stored_trials
 import aad
 from aad.execution.jobs import Outcome
 from aad.execution.pools import InlinePool
+from aad.execution.processes import available_cores
 from aad.feedback import Progress
 from aad.space.domains import Parameter
 from aad.studies import tuning
@@ -190,3 +193,16 @@ def test_configurations_are_benchmarked_from_python(hfsp):
     result = aad.benchmark(hfsp, {"ours": "default", "theirs": "paper"}, shops, runs=1, evaluations=3000, **HERE)
     assert np.less(result.costs["ours"], result.costs["theirs"]).tolist() == [True, True]
     assert [row["configuration"] for row in result.summary] == ["ours", "theirs"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has control groups")
+def test_the_default_number_of_workers_heeds_a_containers_quota(monkeypatch):
+    real_open = open
+
+    def container(path, *arguments, **named):
+        if not str(path).startswith("/sys/fs/cgroup"):
+            return real_open(path, *arguments, **named)
+        return io.StringIO("50000 100000" if str(path).endswith("cpu.max") else "")
+
+    monkeypatch.setattr("builtins.open", container)
+    assert available_cores() == 1
