@@ -217,6 +217,8 @@ class Store:
 
     def notes(self, kind: str) -> list[tuple[int, dict[str, Any]]]:
         """Return the notes of one kind that have its fields, each with the number of trials spent before it."""
-        query = "SELECT spent, value FROM notes WHERE json_extract(value, '$.kind') = ? ORDER BY id"
-        found = [(spent, json.loads(value)) for spent, value in self._database.execute(query, (kind,))]
-        return [(spent, note) for spent, note in found if NOTE_FIELDS.get(kind, set()) <= note.keys()]
+        # Not json_extract, which before SQLite 3.42 fails on a note that holds inf or NaN.
+        query = "SELECT spent, value FROM notes WHERE instr(value, ?) ORDER BY id"
+        found = [(spent, json.loads(value)) for spent, value in self._database.execute(query, (json.dumps(kind),))]
+        fields = NOTE_FIELDS.get(kind, set())
+        return [(spent, note) for spent, note in found if note.get("kind") == kind and fields <= note.keys()]
