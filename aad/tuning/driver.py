@@ -115,6 +115,7 @@ class Driver:
 
     def _task(self) -> Task:
         task = self.plan.task([each.features for each in self.runner.instances["tune"]], self.allowance.remaining)
+        task = replace(task, is_out_of_time=lambda: self.allowance.is_out_of_time)
         if not self._elites:
             return task
         known, rng = self.store.configurations(), np.random.default_rng([self.plan.seed, 4, len(self.ledger)])

@@ -92,6 +92,8 @@ class Task:
     history
         The trials so far, each with its cost, when a run goes on with more budget. `initial` then holds its elites.
         A tuner need not use it.
+    is_out_of_time
+        Returns whether a limit of time has passed. A tuner that thinks long between batches can ask, and end early.
     """
 
     space: Space
@@ -102,6 +104,7 @@ class Task:
     deterministic: bool = False
     settings: Mapping[str, Any] = field(default_factory=dict)
     history: Sequence[tuple[Trial, float]] = ()
+    is_out_of_time: Callable[[], bool] = field(default=lambda: False, repr=False)
 
     @property
     def instances(self) -> int:

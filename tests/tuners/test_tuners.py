@@ -1,5 +1,6 @@
 """What every tuner promises, through `aad.tune`."""
 
+import contextlib
 import math
 import os
 import subprocess
@@ -7,6 +8,7 @@ import sys
 import threading
 import time
 import zlib
+from dataclasses import astuple, replace
 
 import numpy as np
 import pytest
@@ -14,7 +16,9 @@ from hypothesis import given, settings, strategies as st
 from support import ROOT, stored_trials, write
 
 import aad
+from aad.space.domains import Parameter
 from aad.space.parameter_file import read_parameters
+from aad.tuning.protocol import tuner_named
 
 TUNERS = ["ifrace", "guided", "gradient", "random", "smac"]
 PLANE = {"x": aad.Real(0, 1), "y": aad.Real(0, 1)}
@@ -253,6 +257,53 @@ def test_a_tuner_that_overspends_is_stopped():
 def test_our_faster_parts_lead_smac_to_the_same_trials_as_its_own():
     runs = [tune_here(bowl, PLANE, range(3), budget=60, tuner="smac", settings={"stock": stock})[1] for stock in (0, 1)]
     assert runs[0] == runs[1]
+
+
+@pytest.mark.slow
+def test_smac_abandons_no_challenger_that_beats_its_winner():
+    def regret(configuration):
+        return sum((value - 0.15 * at) ** 2 for at, value in enumerate(configuration.values()))
+
+    space = {name: aad.Real(0, 1) for name in "abcdef"}
+    result, calls = tune_here(
+        lambda c, instance, seed: instance + regret(c), space, range(10), budget=160, tuner="smac"
+    )
+    assert all(regret(each) >= regret(result.best) or each == calls[-1][0] for each, *_ in calls)
+
+
+@pytest.mark.slow
+def test_smac_names_the_rest_of_a_challengers_batch_for_idle_workers():
+    left, space = [60], aad.Space(Parameter(*item) for item in PLANE.items())
+    proposals = tuner_named("smac")(aad.Task(space, [()] * 20, lambda: left[0], np.random.default_rng(0)))
+    batches = [next(proposals)]
+    while left[0] > 1:
+        left[0] -= 1
+        batches.append(proposals.send([bowl(*astuple(batches[-1].trials[0]))]))
+    proposals.close()
+    asked = [batch.trials[0] for batch in batches]
+    assert any(batch.upcoming for batch in batches)
+    assert all(asked[at : at + len(batch.upcoming)] == batch.upcoming for at, batch in enumerate(batches, 1))
+
+
+@pytest.mark.slow
+def test_smac_gives_up_its_thinking_when_the_time_is_up():
+    space, asked = aad.Space(Parameter(*item) for item in PLANE.items()), []
+    task = aad.Task(space, [()], lambda: 100, np.random.default_rng(0), deterministic=True)
+    proposals = tuner_named("smac")(replace(task, is_out_of_time=lambda: len(asked) > 2))
+    with contextlib.suppress(StopIteration):
+        while len(asked) < 100:
+            asked += proposals.send([bowl(*astuple(asked[-1]))] if asked else None).trials
+    assert 2 < len(asked) < 20
+
+
+def test_a_tuners_note_may_hold_any_number(tmp_path):
+    @aad.tuner("noting")
+    def noting(task):
+        each = task.space.sample(task.rng)
+        yield aad.Batch([aad.Trial(each, 0, 1)], notes=[{"kind": "mine", "best": [math.inf, math.nan]}])
+        return [each]
+
+    assert tune_here(bowl, PLANE, budget=1, tuner="noting", out=tmp_path)[0].runs == 1
 
 
 def test_challengers_drawn_in_bulk_are_valid_in_a_space_with_conditions():

@@ -1,13 +1,14 @@
 """SMAC's facade with its default settings, and parts that compute the same things faster and repeatably."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from ConfigSpace import Configuration
 from smac import AlgorithmConfigurationFacade, Scenario
+from smac.acquisition.function import EI
 from smac.acquisition.maximizer import LocalSearch
 from smac.intensifier import Intensifier
 from smac.main.config_selector import ConfigSelector
@@ -18,6 +19,21 @@ from aad import Array, Task
 
 MAX_REFUSED = 2000
 MAX_ROWS_AT_ONCE = 200_000
+
+
+class OutOfTimeError(Exception):
+    """Ends SMAC's search for new configurations, which takes many seconds in a large space."""
+
+
+class _PunctualEI(EI):  # type: ignore[misc]
+    def __init__(self, task: Task) -> None:
+        super().__init__(xi=0.0)
+        self._task = task
+
+    def _compute(self, X: Array) -> Any:
+        if self._task.is_out_of_time():
+            raise OutOfTimeError
+        return super()._compute(X)
 
 
 class _BatchedForest(RandomForest):  # type: ignore[misc]
@@ -42,9 +58,13 @@ class _BatchedForest(RandomForest):  # type: ignore[misc]
 
 
 class _FilteringIntensifier(Intensifier):  # type: ignore[misc]
-    """SMAC strikes unwanted pairs off a list of 2000 one by one; this hands it only the wanted ones."""
+    """SMAC strikes unwanted pairs off a list of 2000 one by one; this hands it only the wanted ones.
+
+    `planned` is a challenger's present batch. SMAC asks for all of it, whatever the first trials cost.
+    """
 
     _wanted: set[Any] | None = None
+    planned: Sequence[Any] = ()
 
     def get_instance_seed_keys_of_interest(self, *arguments: Any, **named: Any) -> list[Any]:
         keys = super().get_instance_seed_keys_of_interest(*arguments, **named)
@@ -53,9 +73,11 @@ class _FilteringIntensifier(Intensifier):  # type: ignore[misc]
     def _get_next_trials(self, config: Any, *, from_keys: Any = None, **named: Any) -> Any:
         self._wanted = None if from_keys is None else {key.get_instance_seed_key() for key in from_keys}
         try:
-            return super()._get_next_trials(config, **named)
+            trials = super()._get_next_trials(config, **named)
         finally:
             self._wanted = None
+        self.planned = trials if named.get("N") else ()
+        return trials
 
 
 class _OrderedLocalSearch(LocalSearch):  # type: ignore[misc]
@@ -143,6 +165,7 @@ def make_facade(
         scenario,
         lambda config, instance, seed: 0.0,  # Never called: trials run on our workers.
         model=model,
+        acquisition_function=_PunctualEI(task),
         acquisition_maximizer=maximizer,
         config_selector=selector,
         intensifier=intensifier,

@@ -6,6 +6,7 @@ import math
 import tempfile
 import warnings
 from collections.abc import Generator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -18,20 +19,23 @@ from aad.analysis import row_ranks
 from aad.space import Configuration, configuration_key, from_proposal, to_proposal
 from aad.tuning import Proposals
 
-from .facade import make_facade
+from .facade import OutOfTimeError, make_facade
 
-IN_FLIGHT = 3
 FINALISTS = 8
 MAX_REPEATS = 1000
 
 
 class _Dialogue:
-    """Keeps a fixed number of trials in flight and tells them in order, so that workers cannot change the result."""
+    """Tells each cost before it asks again, as SMAC's own loop does, unless the setting inFlight says otherwise.
+
+    Asked while a challenger runs, SMAC gives the incumbent one more trial. A challenger must have all the incumbent's
+    trials to replace it, so it may then never catch up, and is dropped however good it is.
+    """
 
     def __init__(self, task: Task, folder: Path) -> None:
         self.task = task
         try:
-            self.in_flight = Integer(1, 10_000).parse(task.settings.get("inFlight", IN_FLIGHT))
+            self.in_flight = Integer(1, 10_000).parse(task.settings.get("inFlight", 1))
             stock = bool(Integer(0, 1).parse(task.settings.get("stock", 0)))
         except InputError as error:
             raise InputError(f"the settings inFlight and stock: {error}") from None
@@ -53,10 +57,17 @@ class _Dialogue:
                 with warnings.catch_warnings():
                     warnings.simplefilter("ignore")
                     info = self.facade.ask()
-            except (StopIteration, ConfigurationSpaceExhaustedException):
+            except (StopIteration, ConfigurationSpaceExhaustedException, OutOfTimeError):
                 self.exhausted = True
             else:
                 self.waiting.append((info, Trial(self._ours(info.config) or {}, int(info.instance), int(info.seed))))
+
+    def _upcoming(self, info: Any, trial: Trial) -> list[Trial]:
+        """Return the trials that other workers can start now, without a change in what SMAC does."""
+        planned = getattr(self.facade.intensifier, "planned", ())
+        later = planned[planned.index(info) + 1 :] if info in planned else ()
+        batch = [replace(trial, instance=int(each.instance), seed=int(each.seed)) for each in later]
+        return ([each for _, each in self.waiting] or batch)[: self.task.remaining() - 1]
 
     def _tell(self, info: Any, trial: Trial, cost: float) -> None:
         self.tried[key := configuration_key(trial.configuration)] = trial.configuration
@@ -89,7 +100,7 @@ class _Dialogue:
             info, trial = self.waiting.popleft()
             before, incumbents = self.task.remaining(), self.facade.intensifier.get_incumbents()
             best = self._ours(incumbents[0]) if incumbents else None
-            (cost,) = yield Batch([trial], best, upcoming=[later for _, later in self.waiting])
+            (cost,) = yield Batch([trial], best, upcoming=self._upcoming(info, trial))
             repeats = repeats + 1 if self.task.remaining() == before else 0
             self._tell(info, trial, cost)
 
