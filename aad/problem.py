@@ -46,15 +46,19 @@ class Bounds:
     ideal
         No solution is better than this; for a maximised objective, none is greater.
     scale
-        The distance from the ideal of a middling solution. The cost of a front is most sensitive there.
+        The distance from the ideal of a middling solution.
     step
         How much one move typically changes the objective. Temperatures and prices are multiples of it. If left out,
         it is the scale over the square root of the instance's size.
+    span
+        About how far apart the ends of a good front lie. The cost of a front is most sensitive up to this distance
+        from the ideal. If left out, it is the scale.
     """
 
     ideal: Sequence[float]
     scale: Sequence[float]
     step: Sequence[float] = ()
+    span: Sequence[float] = ()
 
 
 @dataclass(frozen=True)

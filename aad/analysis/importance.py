@@ -1,5 +1,6 @@
 """Which parameters explain the differences between the configurations that were tried."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ from scipy import sparse
 from scipy.sparse.linalg import lsqr
 
 from aad.analysis.ranks import row_ranks
-from aad.analysis.run_data import RunData
+from aad.space.space import Configuration
 from aad.types import Array
 
 BINS = 5
@@ -26,19 +27,21 @@ def _levels(values: list[Any], is_discrete: bool) -> Array:
     return np.array([0 if value is None else 1 + int(np.searchsorted(edges, value)) for value in values])
 
 
-def importance(data: RunData) -> dict[str, float]:
+def importance(
+    domains: Mapping[str, Any], configurations: Mapping[int, Configuration], estimates: Mapping[int, float]
+) -> dict[str, float]:
     """Return each parameter's share of the variance in an additive model of the configurations' ranks.
 
     A parameter has no effect where it is inactive; that effect belongs to the one that switches it on.
     """
-    ids = [id for id, estimate in data.estimates.items() if np.isfinite(estimate)]
+    ids = [id for id, estimate in estimates.items() if np.isfinite(estimate)]
     ids = ids[:: len(ids) // MOST_CONFIGURATIONS + 1]
-    ranks = row_ranks(np.array([[data.estimates[id] for id in ids]]))[0]
-    if len(ids) < LEAST_CONFIGURATIONS or np.ptp(data.training[3]) == 0 or not data.facts["domains"]:
+    ranks = row_ranks(np.array([[estimates[id] for id in ids]]))[0]
+    if len(ids) < LEAST_CONFIGURATIONS or not domains:
         return {}
     blocks = {}
-    for name, outline in data.facts["domains"].items():
-        levels = _levels([data.configurations[id].get(name) for id in ids], "values" in outline)
+    for name, outline in domains.items():
+        levels = _levels([configurations[id].get(name) for id in ids], "values" in outline)
         block, active = (levels[:, None] == np.arange(1, levels.max() + 1)).astype(float), levels > 0
         block[active] -= block[active].mean(axis=0) if active.any() else 0
         blocks[name] = sparse.csr_array(block)

@@ -9,7 +9,7 @@ import numpy as np
 from aad.types import Array
 from aad.volume import hypervolume
 
-REFERENCE = 1.1
+REFERENCE, WIDE_REFERENCE = 1.1, 1.5
 
 
 def coverage(front: Array, other: Array) -> float:
@@ -32,8 +32,8 @@ def indicators(runs: Mapping[str, Sequence[Array]]) -> Indicators:
     points = np.vstack([front for fronts in runs.values() for front in fronts])
     low, span = points.min(axis=0), np.where(np.ptp(points, axis=0) > 0, np.ptp(points, axis=0), 1)
 
-    def scaled(front: Array) -> Array:  # moocore wants two objectives or more.
-        return np.pad((front - low) / span, ((0, 0), (0, int(front.shape[1] == 1))))
+    def scaled(front: Array) -> Array:
+        return np.asarray((front - low) / span)
 
     best = moocore.filter_dominated(scaled(points))
     return Indicators(
@@ -49,6 +49,19 @@ def indicators(runs: Mapping[str, Sequence[Array]]) -> Indicators:
             if name != rival
         },
     )
+
+
+def shares_of_best(fronts: Sequence[Array]) -> Array:
+    """Return each front's hypervolume over that of their joint front, whose span alone scales the objectives.
+
+    So a very poor front among them does not make all the others look alike.
+    """
+    points = np.vstack(fronts)
+    best = moocore.filter_dominated(points)
+    low, span, whole = best.min(axis=0), np.ptp(best, axis=0), np.ptp(points, axis=0)
+    span = np.where(span > 0, span, np.where(whole > 0, whole, 1))
+    volumes = [hypervolume((front - low) / span, WIDE_REFERENCE) for front in (best, *fronts)]
+    return np.asarray(np.divide(volumes[1:], volumes[0]))
 
 
 def attainment(fronts: Sequence[Array], percent: float) -> Array:

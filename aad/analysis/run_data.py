@@ -14,6 +14,7 @@ from aad.types import Array
 class RunData:
     def __init__(self, store: Store) -> None:
         # Configurations last, since a run that is still going may add trials and notes that name new ones.
+        self.folder = store.folder
         self.facts: dict[str, Any] = store.facts()
         self.notes = {kind: store.notes(kind) for kind in NOTE_FIELDS}
         self.trials = list(store.trials())
@@ -60,21 +61,24 @@ class RunData:
         return str(self.facts["instances"][INSTANCES_OF_PHASE[trial.phase]][trial.instance])
 
     @cached_property
-    def _tests(self) -> dict[tuple[str, int], dict[tuple[int, int], StoredTrial]]:
-        tests: dict[tuple[str, int], dict[tuple[int, int], StoredTrial]] = {}
-        for trial in self.trials:
-            if trial.phase in ("test", "long"):
-                tests.setdefault((trial.phase, trial.configuration), {})[trial.instance, trial.seed] = trial
+    def _tests(self) -> dict[tuple[str, int, int], list[StoredTrial]]:
+        tests: dict[tuple[str, int, int], list[StoredTrial]] = {}
+        for trial in sorted((each for each in self.trials if each.phase in ("test", "long")), key=lambda t: t.seed):
+            tests.setdefault((trial.phase, trial.configuration, trial.instance), []).append(trial)
         return tests
+
+    def tests_on(self, id: int, instance: int, phase: str = "test") -> list[StoredTrial]:
+        """Return a configuration's trials on one test instance, by seed."""
+        return self._tests.get((phase, id, instance), [])
 
     def _runs_on_each(self, phase: str) -> int:
         return int(self.facts["identity"]["test runs"]) if phase == "test" else 1
 
     def tests_of(self, id: int, phase: str = "test") -> list[StoredTrial]:
         """Return a configuration's test trials by instance and seed; none unless all have run."""
-        tests = self._tests.get((phase, id), {})
-        expected = len(self.facts["instances"]["test"]) * self._runs_on_each(phase)
-        return [tests[pair] for pair in sorted(tests)] if len(tests) >= expected else []
+        count = len(self.facts["instances"]["test"])
+        tests = [trial for instance in range(count) for trial in self.tests_on(id, instance, phase)]
+        return tests if len(tests) >= count * self._runs_on_each(phase) else []
 
     def test_costs(self, id: int, phase: str = "test") -> Array:
         """Return a configuration's mean cost on each test instance; inf where a run failed."""
@@ -83,10 +87,17 @@ class RunData:
 
     def fronts(self, id: int, instance: int) -> list[Array]:
         """Return the fronts of a configuration's test runs, times `signs`; none unless every run was feasible."""
-        tests = self._tests.get(("test", id), {})
-        found = [tests[pair].detail for pair in sorted(tests) if pair[0] == instance]
+        found = [trial.detail for trial in self.tests_on(id, instance)]
         fronts = [np.array(json.loads(detail)["front"], float) for detail in found if detail]
         return [front * self.signs for front in fronts] if all(map(len, fronts)) else []
+
+    def best_values(self, trial: StoredTrial) -> list[float]:
+        """Return the best that a trial reached in each objective, or else its cost; NaN where it stored none."""
+        if not self.facts["objectives"]:
+            return [self.sign * trial.cost if np.isfinite(trial.cost) else np.nan]
+        detail = json.loads(trial.detail or "{}")
+        points = detail.get("front") or detail.get("ends") or [[np.nan] * len(self.signs)]
+        return list(((np.array(points, float) * self.signs).min(axis=0) * self.signs + 0.0).tolist())
 
     @property
     def sign(self) -> int:
@@ -110,6 +121,15 @@ class RunData:
         numbers = [(t.configuration, pairs.setdefault((t.instance, t.seed), len(pairs)), t.instance) for t in rows]
         who, pair, instance = np.array(numbers, int).reshape(-1, 3).T
         return who, pair, instance, np.array([trial.cost for trial in rows])
+
+    @cached_property
+    def importance(self) -> dict[str, float]:
+        """Each parameter's share of the differences between the configurations tried, from the greatest on."""
+        from aad.analysis.importance import importance
+
+        if not self.estimates or np.ptp(self.training[3]) == 0:
+            return {}
+        return importance(self.facts["domains"], self.configurations, self.estimates)
 
     @cached_property
     def estimates(self) -> dict[int, float]:

@@ -36,6 +36,7 @@ def assess(
     count: flags.Count = None,
     test_count: flags.TestCount = None,
     runs: flags.Runs = None,
+    best_known: flags.BestKnown = None,
     timeout: flags.Timeout = None,
     encoding: flags.Encoding = None,
     workers: flags.Workers = None,

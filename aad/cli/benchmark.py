@@ -25,6 +25,7 @@ def benchmark(
     set: flags.Set = None,
     like: flags.Like = None,
     count: flags.Count = None,
+    best_known: flags.BestKnown = None,
     timeout: flags.Timeout = None,
     encoding: flags.Encoding = None,
     workers: flags.Workers = None,
@@ -34,7 +35,7 @@ def benchmark(
     resume: flags.Resume = False,
     trust_changes: flags.TrustChanges = None,
 ) -> None:
-    """Compare fixed configurations by C-metric, D-metric and hypervolume."""
+    """Compare fixed configurations by their objectives, and fronts by C-metric, D-metric and hypervolume."""
     options = options_from(locals())
     from aad.cli.shared import study
     from aad.registry.choices import presets_of
@@ -47,7 +48,7 @@ def benchmark(
     if not options.problem:
         raise InputError("give a PROBLEM, such as hfsp_vs")
     with assumed_encoding(options.encoding):
-        subject, seed = benchmark_subject(options), options.seed or 0
+        subject, seed = study.with_best_known(benchmark_subject(options), options), options.seed or 0
     if resume:
         presets = [
             name for name in presets_of(subject.catalog.problem) if name in options.configs or not options.configs

@@ -31,6 +31,7 @@ def compare(
     count: flags.Count = None,
     test_count: flags.TestCount = None,
     runs: flags.Runs = None,
+    best_known: flags.BestKnown = None,
     timeout: flags.Timeout = None,
     parameter_file: flags.ParameterFile = None,
     forbidden_file: flags.ForbiddenFile = None,

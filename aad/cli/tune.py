@@ -37,6 +37,7 @@ def tune(
     count: flags.Count = None,
     test_count: flags.TestCount = None,
     runs: flags.Runs = None,
+    best_known: flags.BestKnown = None,
     timeout: flags.Timeout = None,
     parameter_file: flags.ParameterFile = None,
     forbidden_file: flags.ForbiddenFile = None,

@@ -21,7 +21,7 @@ class Job:
     configuration_label: str = "1"
     instance_label: str = "1"
     wants_detail: bool = False
-    stretch: int = 1
+    stretch: float = 1
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,11 @@ from pathlib import Path
 from aad.errors import InputError
 
 RUN_STORE = "run.sqlite"
+WINNERS = ("best.json", "designed.json")  # The one to use, and the tuner's own best.
 
 _OUTPUTS = {
     *(RUN_STORE + ending for ending in ("", "-wal", "-shm", "-journal")),
-    *("best.json", "verdict.json", "report.html", "trials.csv", "summary.csv", "repeats.csv", "tests.csv"),
+    *(*WINNERS, "verdict.json", "report.html", "trials.csv", "summary.csv", "repeats.csv", "tests.csv"),
     *("instances.csv", "ablation.csv"),
 }
 _CLUTTER = {"irace.Rdata", "Thumbs.db", "desktop.ini"}

@@ -106,7 +106,7 @@ def checked_bounds(problem: Problem, instance: Any) -> Bounds | None:
     bounds, count = problem.bounds(instance), len(problem.objectives)
     if not isinstance(bounds, Bounds):
         raise _refusal(problem, problem.bounds, "bounds() must return an aad.Bounds")
-    for name in ("ideal", "scale", "step") if np.size(bounds.step) else ("ideal", "scale"):
+    for name in ("ideal", "scale", *(each for each in ("step", "span") if np.size(getattr(bounds, each)))):
         values = np.asarray(getattr(bounds, name), float)
         if values.size not in (1, count) or np.isnan(values).any():
             raise _refusal(problem, problem.bounds, f"its {name} needs one number for each objective, {count} in all")

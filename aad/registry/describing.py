@@ -15,6 +15,8 @@ from aad.registry.origins import is_ours
 
 Description = dict[str, Any]
 
+NAMED_MOVES = 3
+
 _SENTENCES = {
     "initializer": "First solutions are built by {}.",
     "decoder": "The decoder {} works out a solution's objectives.",
@@ -101,6 +103,22 @@ def _sentences(catalog: Catalog, weights: Mapping[Component, int], configuration
     return [*sentences, f"Each evaluated solution is offered to an archive, which keeps {kept} and is the result."]
 
 
+def _summary(weights: Mapping[Component, int], configuration: Mapping[str, Any]) -> str:
+    """The choices that shape the algorithm most, in one sentence."""
+    framework, moves = next(iter(weights)), {e: w for e, w in weights.items() if e.slot_name == "move"}
+    inner = ", then ".join(f"`{name}`" for name in _inner(framework, configuration))
+    parts = [
+        f"the {kind}{'s' * (len(names) > 1)} {_listed(names)}"
+        for kind in ("initializer", "decoder", "aggregation", "crossover", "perturbation", "improver")
+        if (names := [f"`{entry.name}`" for entry in weights if entry.slot.family == kind])
+    ]
+    chief = [f"`{entry.name}`" for entry in sorted(moves, key=lambda entry: -moves[entry])[:NAMED_MOVES]]
+    if moves:
+        some = f"{len(moves)} moves, led by" if len(moves) > len(chief) else f"the move{'s' * (len(moves) > 1)}"
+        parts.append(f"{some} {_listed(chief)}")
+    return f"the framework `{framework.name}`{inner and f' ({inner})'}, with {_listed(parts)}"
+
+
 def _in_slots(entries: Sequence[Component], kind: str) -> str:
     own = [entry for entry in entries if entry.slot.kind == kind]
     if len({entry.slot_name for entry in own}) > 1:
@@ -146,7 +164,7 @@ def _source(entry: Component) -> str:
 
 
 def describe(catalog: Catalog, configuration: Mapping[str, Any]) -> Description:
-    """Return the `sentences`, the lines of `pseudocode` and the `components`. Backticks mark names."""
+    """Return a `summary`, the `sentences`, the lines of `pseudocode` and the `components`. Backticks mark names."""
     weights = dict(sorted(catalog.chosen(configuration), key=lambda pick: _ORDER.index(pick[0].slot.family)))
     components = [
         {
@@ -164,6 +182,7 @@ def describe(catalog: Catalog, configuration: Mapping[str, Any]) -> Description:
     ]
     pseudocode = _pseudocode(list(weights), configuration, len(catalog.problem.objectives) > 1)
     return {
+        "summary": _summary(weights, configuration),
         "sentences": _sentences(catalog, weights, configuration),
         "pseudocode": pseudocode,
         "components": components,

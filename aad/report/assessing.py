@@ -8,18 +8,24 @@ import numpy as np
 from aad.analysis.run_data import RunData
 from aad.analysis.statistics import crossed_half_width, half_width, with_failures_as_worst
 from aad.report.content import Content, Section, Table
+from aad.report.objectives import measured, measures
 from aad.report.shared import configurations_table, failures_section, plots, provenance_section
 from aad.report.verdict import kind_of_tests
+from aad.tuning.store import StoredTrial
 from aad.types import Array
 
 SIDES = ("with", "without")
 COST = "A cost says how far the results of a run are from the ideal, so lower is better."
 
 
+def _tests(data: RunData, results: list[dict[str, Any]], side: str) -> list[StoredTrial]:
+    known = {(t.configuration, t.instance, t.seed): t for t in data.trials if t.phase == "test"}
+    return [known[each[side], *pair] for each in results for pair in each["pairs"]]
+
+
 def _costs(data: RunData, results: list[dict[str, Any]]) -> Array:
     """Return the winners' test costs, indexed [side, repeat, instance]."""
-    known = {(t.configuration, t.instance, t.seed): t.cost for t in data.trials if t.phase == "test"}
-    costs = np.array([[known[each[side], *pair] for pair in each["pairs"]] for side in SIDES for each in results])
+    costs = np.reshape([t.cost for side in SIDES for t in _tests(data, results, side)], (len(SIDES) * len(results), -1))
     shape = len(SIDES), len(results), len(data.facts["instances"]["test"]), -1
     return np.asarray(with_failures_as_worst(costs).reshape(shape).mean(axis=3))
 
@@ -75,6 +81,10 @@ def assessment_content(data: RunData) -> Content:
             for each, pair in zip(results, costs.mean(axis=2).T.tolist())
         ],
     )
+    in_units = Table(
+        ["winners", *measures(data)],
+        [[f"{side} the plugin", *measured(data, _tests(data, results, side))] for side in SIDES],
+    )
     widths = {side: half_width(values) for side, values in means.items()}
     leaders = {side: results[int(values.argmin())] for side, values in means.items()}
     best = {f"{side} the plugin, repeat {leader['repeat']}": leader[side] for side, leader in leaders.items()}
@@ -88,9 +98,15 @@ def assessment_content(data: RunData) -> Content:
             lambda: plots().intervals(means, widths, "test cost: each repeat, and the mean with its 95% interval"),
             in_terminal=True,
         ),
+        Section("Objectives", "Means over all test runs.", in_units, in_terminal=True),
         Section("Best winners", "Each repeat's folder has its best.json.", configurations_table(data, best)),
         *closing,
     ]
+    by_side = [[value for side in SIDES for value in measured(data, _tests(data, [each], side))] for each in results]
+    summary = Table(
+        [*repeats.header, *(f"{measure} {side}" for side in SIDES for measure in measures(data))],
+        [[*row, *more] for row, more in zip(repeats.rows, by_side)],
+    )
     return Content(
-        title, sentence, sections, {"summary.csv": repeats}, {"verdict.json": {**found, "sentence": sentence}}
+        title, sentence, sections, {"summary.csv": summary}, {"verdict.json": {**found, "sentence": sentence}}
     )

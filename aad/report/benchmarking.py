@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections.abc import Iterable
 
 import numpy as np
 from scipy import stats
@@ -11,13 +12,21 @@ from aad.analysis.run_data import RunData
 from aad.analysis.statistics import contrasts, verdict
 from aad.report.comparing import contrasts_table
 from aad.report.content import Content, Section, Table
+from aad.report.objectives import measured, measures
 from aad.report.shared import configurations_table, failures_section, plots, provenance_section
 from aad.types import Array
 
 
-def _tests(distances: dict[str, Array]) -> tuple[list[Section], float]:
-    """Return the sections on the D-metric's tests, and the half-width at which Tukey intervals just part."""
-    names, samples = list(distances), list(distances.values())
+MEANINGS = {
+    "cost": "A cost says how far a result is from the ideal, on a scale that all instances share; lower is better.",
+    "D-metric": "D-metric: mean distance from the front of all runs (IGD), lower is better. Hypervolume: higher is "
+    "better. C-metric: the share of the other's points that the row's configuration dominates.",
+}
+
+
+def _tests(values: dict[str, Array], measure: str) -> tuple[list[Section], float]:
+    """Return the sections on the measure's tests, and the half-width at which Tukey intervals just part."""
+    names, samples = list(values), list(values.values())
     if len(names) < 2 or len(samples[0]) < 2 or not any(np.ptp(sample) for sample in samples):
         return [], math.nan
     with warnings.catch_warnings():
@@ -35,59 +44,75 @@ def _tests(distances: dict[str, Array]) -> tuple[list[Section], float]:
         for other in range(one + 1, len(names))
     ]
     table = Table(["better", "worse", "difference", "from (95%)", "to (95%)", "p (Tukey)"], rows)
-    ranked = contrasts_table(contrasts(distances, by_ranks=True))
+    ranked = contrasts_table(contrasts(values, by_ranks=True))
     return [
-        Section("ANOVA and Tukey HSD", f"On the D-metric: F = {anova.statistic:.3g}, p = {anova.pvalue:.2g}.", table),
+        Section("ANOVA and Tukey HSD", f"On the {measure}: F = {anova.statistic:.3g}, p = {anova.pvalue:.2g}.", table),
         Section("Rank tests", f"{friedman}Wilcoxon's signed ranks over instances:", ranked, in_terminal=True),
     ], float(limits.high[0, 1] - limits.low[0, 1]) / 4
+
+
+def _costs(data: RunData, id: int, instances: Iterable[int]) -> Array:
+    return np.array([np.mean([trial.cost for trial in data.tests_on(id, index)]) for index in instances])
+
+
+def _scores(data: RunData, runs: dict[int, dict[str, list[Array]]]) -> dict[str, dict[str, Array]]:
+    """Return each measure's values, by contender and instance. The first measure gives the order and the verdict."""
+    labels = data.facts["baselines"]
+    if len(data.facts["objectives"]) == 1:
+        return {"cost": {label: _costs(data, id, runs) for label, id in labels.items()}}
+    found = [indicators(fronts) for fronts in runs.values()]
+    scores = {
+        "D-metric": {label: np.array([each.distance[label] for each in found]) for label in labels},
+        "hypervolume": {label: np.array([each.hypervolume[label] for each in found]) for label in labels},
+    }
+    for rival in sorted(labels, key=lambda label: scores["D-metric"][label].mean()):
+        shares = {label: np.array([each.coverage.get((label, rival), math.nan) for each in found]) for label in labels}
+        scores[f"C-metric over {rival}"] = shares
+    return scores
 
 
 def benchmark_content(data: RunData) -> Content:
     contenders, names = data.facts["baselines"], data.facts["instances"]["test"]
     title, closing = f"Benchmark on {data.facts['name']}", [failures_section(data), provenance_section(data)]
-    runs = [{label: data.fronts(id, index) for label, id in contenders.items()} for index in range(len(names))]
-    measured = {name: indicators(fronts) for name, fronts in zip(names, runs) if all(fronts.values())}
+    every = ({label: data.fronts(id, index) for label, id in contenders.items()} for index in range(len(names)))
+    runs = {index: fronts for index, fronts in enumerate(every) if all(fronts.values())}
     state = "" if data.facts.get("finished") else "Unfinished; add --resume to its command to go on. "
-    if len(measured) < len(names):
-        state += f"Only {len(measured)} of {len(names)} instances have a front from every configuration. "
-    if not measured:
+    if len(runs) < len(names):
+        state += f"Only {len(runs)} of {len(names)} instances have a result from every configuration. "
+    if not runs:
         return Content(title, state, closing)
-    distances = {label: np.array([each.distance[label] for each in measured.values()]) for label in contenders}
-    distances = dict(sorted(distances.items(), key=lambda item: item[1].mean()))
-    contenders = {label: contenders[label] for label in distances}  # One colour for each, in every figure.
+    scores = _scores(data, runs)
+    measure, first = next(iter(scores)), list(scores)[:2]
+    ranked = dict(sorted(scores[measure].items(), key=lambda item: item[1].mean()))
+    contenders = {label: contenders[label] for label in ranked}  # One colour for each, in every figure.
     summary = Table(
-        ["configuration", "instances", "D-metric", "hypervolume", *(f"C-metric over {label}" for label in distances)],
+        ["configuration", "instances", *scores, *measures(data)],
         [
             [
                 label,
-                len(measured),
-                float(values.mean()),
-                float(np.mean([each.hypervolume[label] for each in measured.values()])),
-                *(float(np.mean([e.coverage.get((label, r), math.nan) for e in measured.values()])) for r in distances),
+                len(runs),
+                *(float(each[label].mean()) for each in scores.values()),
+                *measured(data, [trial for index in runs for trial in data.tests_on(id, index)]),
             ]
-            for label, values in distances.items()
+            for label, id in contenders.items()
         ],
     )
     by_instance = Table(
-        ["instance", "configuration", "D-metric", "hypervolume"],
+        ["instance", "configuration", *first, *measures(data)],
         [
-            [name, label, each.distance[label], each.hypervolume[label]]
-            for name, each in measured.items()
-            for label in distances
+            [names[index], label, *(float(scores[n][label][at]) for n in first), *measured(data, data.tests_on(id, index))]
+            for at, index in enumerate(runs)
+            for label, id in contenders.items()
         ],
     )
-    tests, width = _tests(distances)
-    text = (
-        "D-metric: mean distance from the front of all runs (IGD), lower is better. Hypervolume: higher is better. "
-        "C-metric: the share of the other's points that the row's configuration dominates."
-    )
-    label = "D-metric: each instance, and the mean with its Tukey interval"
+    tests, width = _tests(ranked, measure)
+    label = f"{measure}: each instance, and the mean with its Tukey interval"
     sections = [
         Section(
             "Indicators",
-            text,
+            f"Means over all runs, in the order of the {measure}. {MEANINGS[measure]}",
             summary,
-            lambda: plots().intervals(distances, dict.fromkeys(distances, width), label),
+            lambda: plots().intervals(ranked, dict.fromkeys(ranked, width), label),
             True,
         ),
         *tests,
@@ -97,10 +122,11 @@ def benchmark_content(data: RunData) -> Content:
             "What half of the runs reached; the faint lines are the best and the worst.",
             draw=lambda: plots().fronts(data, contenders, as_attainment=True),
         ),
+        Section("Instances", "Means over the runs on each.", by_instance),
         Section("Configurations", table=configurations_table(data, contenders)),
         *closing,
     ]
-    said = verdict(distances, contrasts(distances, by_ranks=True), "instance")
+    said = verdict(ranked, contrasts(ranked, by_ranks=True), "instance")
     return Content(
-        title, f"{state}By the D-metric: {said}", sections, {"summary.csv": summary, "instances.csv": by_instance}
+        title, f"{state}By the {measure}: {said}", sections, {"summary.csv": summary, "instances.csv": by_instance}
     )

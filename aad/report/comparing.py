@@ -7,6 +7,7 @@ import numpy as np
 from aad.analysis.run_data import RunData
 from aad.analysis.statistics import Contrast, contrasts, half_width, verdict, with_failures_as_worst
 from aad.report.content import Content, Section, Table
+from aad.report.objectives import measured, measures
 from aad.report.shared import configurations_table, failures_section, plots, provenance_section
 from aad.types import Array
 
@@ -47,6 +48,7 @@ def comparison_content(data: RunData) -> Content:
             "failed runs",
             "tuner seconds",
             "target seconds",
+            *measures(data),
         ],
         [
             [
@@ -55,13 +57,17 @@ def comparison_content(data: RunData) -> Content:
                 sign * float(finals[name].mean()),
                 widths[name],
                 *(float(np.mean([r[m] for r in own])) for m in means),
+                *measured(data, [trial for r in own for trial in data.tests_of(r["path"][-1])]),
             ]
             for name, own in by_tuner.items()
         ],
     )
     each_repeat = Table(
-        ["tuner", "repeat", "seed", f"test {measure}", "runs", "failed runs", "tuner seconds", "target seconds"],
-        [[r["tuner"], r["repeat"], r["seed"], sign * score[r["path"][-1]], *(r[m] for m in means)] for r in results],
+        ["tuner", "repeat", "seed", f"test {measure}", *summary.header[4:]],
+        [
+            [r["tuner"], r["repeat"], r["seed"], sign * score[id], *map(r.get, means), *measured(data, data.tests_of(id))]
+            for r, id in ((result, result["path"][-1]) for result in results)
+        ],
     )
     best = {name: own[int(finals[name].argmin())]["path"][-1] for name, own in by_tuner.items()}
     where = "instances that no tuner saw" if data.facts["unseen"] else "new seeds of instances that tuning used too"

@@ -6,6 +6,7 @@ from typing import Any
 
 from aad.analysis.run_data import RunData
 from aad.report.content import Section, Table
+from aad.report.objectives import measured, measures
 
 MOST_CAUSES = 10
 
@@ -58,7 +59,7 @@ def trials_table(data: RunData) -> Table:
     cells = {
         id: [each.get(n) for n in names] if wide else [json.dumps(each)] for id, each in data.configurations.items()
     }
-    header = ["phase", "number", "configuration", "instance", "seed", "cost", "seconds", "failure"]
+    header = ["phase", "number", "configuration", "instance", "seed", "cost", "seconds", "failure", *measures(data)]
     rows = [
         [
             t.phase,
@@ -69,6 +70,7 @@ def trials_table(data: RunData) -> Table:
             data.sign * t.cost,
             t.seconds,
             t.failure,
+            *measured(data, [t]),
             *cells[t.configuration],
         ]
         for t in data.trials

@@ -1,7 +1,6 @@
 """What a tuning run has to say."""
 
 import collections
-import functools
 import itertools
 from typing import Any
 
@@ -11,6 +10,7 @@ from aad.analysis.run_data import RunData
 from aad.feedback import duration
 from aad.report.content import Content, Section, Table
 from aad.report.description import description_section
+from aad.report.objectives import instances_table
 from aad.report.shared import configurations_table, failures_section, plots, provenance_section
 from aad.report.verdict import length_flag, tuning_verdict
 from aad.tuning.store import LONG_STRETCH
@@ -55,21 +55,15 @@ def _contenders(data: RunData) -> dict[str, int]:
     return {label: id for label, id in {**named, **data.facts["baselines"]}.items() if data.tests_of(id)}
 
 
-def _test_table(data: RunData, contenders: dict[str, int], phase: str) -> Table:
-    costs = data.sign * np.array([data.test_costs(id, phase) for id in contenders.values()])
-    rows = [[name, *row] for name, row in zip(data.facts["instances"]["test"], costs.T.tolist())]
-    return Table(["instance", *contenders], [*rows, ["mean", *costs.mean(axis=1).tolist()]])
-
-
 def _test(data: RunData) -> list[Section]:
     if not (contenders := _contenders(data)):
         return []
-    text = f"Mean {data.measure} on each test instance; {'lower' if data.sign > 0 else 'higher'} is better."
-    sections = [Section("Test", text, _test_table(data, contenders, "test"), in_terminal=True)]
+    text = f"Means of the runs on each test instance; a {'lower' if data.sign > 0 else 'higher'} {data.measure} is better."
+    sections = [Section("Test", text, instances_table(data, contenders, "test"), in_terminal=True)]
     if all(data.tests_of(id, "long") for id in contenders.values()):
-        text = f"The cost of one run on each test instance with {length_flag(data, LONG_STRETCH)}; lower is better."
+        text = f"One run on each test instance with {length_flag(data, LONG_STRETCH)}."
         sections.append(
-            Section(f"Test at {LONG_STRETCH} times the length", text, _test_table(data, contenders, "long"))
+            Section(f"Test at {LONG_STRETCH} times the length", text, instances_table(data, contenders, "long"))
         )
     fronts = Section("Fronts", "The first test run on some instances.", draw=lambda: plots().fronts(data, contenders))
     return [*sections, fronts]
@@ -145,11 +139,8 @@ def ablation_section(data: RunData) -> Section:
 
 
 def tuning_content(data: RunData) -> Content:
-    @functools.cache
     def shares() -> dict[str, float]:
-        from aad.analysis.importance import importance
-
-        return dict(itertools.islice(importance(data).items(), MOST_IMPORTANT))
+        return dict(itertools.islice(data.importance.items(), MOST_IMPORTANT))
 
     ablated = "ablation" in data.facts
     sections = [

@@ -30,7 +30,7 @@ def _instance(name: str, words: list[str], folder: Path) -> Instance:
             content += b"%d " % os.fstat(file.fileno()).st_size + file.read(MAX_HASHED_BYTES)
     except (OSError, ValueError):
         content += words[0].encode(errors="replace")
-    return Instance(name, words, hashlib.sha256(content).hexdigest()[:16])
+    return Instance(name, words, hashlib.sha256(content).hexdigest()[:16], file=words[0])
 
 
 def _from_lines(lines: list[str], folder: Path | None, work: Path) -> list[Instance]:

@@ -127,7 +127,7 @@ def tune(
     timeout
         The seconds after which a call counts as hung; an hour for a function if left out.
     out
-        A folder for ``run.sqlite``, ``best.json`` and ``report.html``. Without it, nothing is written.
+        A folder for ``run.sqlite``, ``best.json``, ``designed.json`` and ``report.html``; else nothing is written.
     resume, trust_changes
         Go on with the run in `out`; and do so even if the target's code has changed, as that alters no cost.
     """
@@ -147,9 +147,10 @@ def tune(
     if callback is not None:
         plan = replace(plan, watch=lambda standing: bool(callback(_result(subject, standing))))
     if subject.catalog:
-        from aad.studies.setup import starting_from_default
+        from aad.studies.setup import with_start
 
-        plan = starting_from_default(subject, replace(plan, from_scratch=bool(from_scratch)), space or "full")
+        has_users_input = not all(each.is_generated for each in (*subject.training, *subject.test))
+        plan = with_start(subject, replace(plan, from_scratch=bool(from_scratch)), space or "full", has_users_input)
     check_settings(plan.settings, [tuner])
     if folder and resume:
         subject = subject_as_stored(subject, folder, subject.baselines, Progress(quiet))

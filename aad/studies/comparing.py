@@ -12,10 +12,9 @@ from aad.analysis.run_data import RunData
 from aad.errors import InputError
 from aad.execution.jobs import Job
 from aad.feedback import Progress, duration
-from aad.files.writing import write_json
 from aad.studies.records import check_folder, open_study
 from aad.studies.subject import Subject
-from aad.studies.tuning import finish, plan_identity, run_tests, tuning_identity
+from aad.studies.tuning import finish, plan_identity, run_tests, tuning_identity, write_winners
 from aad.tuning.driver import Driver
 from aad.tuning.plan import Plan
 from aad.tuning.runner import Runner, Workforce
@@ -72,8 +71,7 @@ def tune_once(subject: Subject, plan: Plan, workforce: Workforce, folder: Path |
     ) as store:
         if not store.fact("finished"):
             elites = Driver(Runner(workforce, store, subject.instances), plan).tune(title)
-            if folder:
-                write_json(folder / "best.json", elites[0])
+            write_winners(folder, elites[0], elites[0])
             store.set_facts(finished=True)
         return RunData(store)
 

@@ -52,7 +52,8 @@ def read_instances(problem: Problem, source: str) -> list[Instance]:
         file, chosen = file_and_part(path)
         for part in [f"#{each}" for each in (() if chosen else problem.instance_names_in(path))] or [""]:
             content, digest = read_instance(problem, Path(f"{path}{part}")), (part or chosen).encode(errors="replace")
-            instances.append(_instance(problem, name.as_posix() + part, content, read_bytes(file, 10**9) + digest))
+            instance = _instance(problem, name.as_posix() + part, content, read_bytes(file, 10**9) + digest)
+            instances.append(replace(instance, file=instance.name))
     return instances
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from aad.errors import InputError
 from aad.feedback import command_text
 
-_PATHS = ("scenario", "parameter_file", "forbidden_file", "instances", "test_instances", "like")
+_PATHS = ("scenario", "parameter_file", "forbidden_file", "instances", "test_instances", "like", "best_known")
 _MAY_BE_PATHS = ("problem", "space", "plugin", "start", "configs")
 _OF_THIS_CALL = ("workers", "scheduler", "run_ahead", "trust_changes")
 
@@ -63,6 +63,7 @@ class Options:
     count: int | None = None
     test_count: int | None = None
     runs: int | None = None
+    best_known: str | None = None
     encoding: str | None = None
     seed: int | None = None
     workers: int | None = None

@@ -33,6 +33,8 @@ def open_study(
     """`check_folder` must have passed."""
     store = Store.reopen(folder) if resume and folder else Store.create(folder)
     baselines = {label: store.id_of(configuration) for label, configuration in subject.baselines.items()}
+    if subject.best_known:
+        store.set_facts(best_known=subject.best_known)
     if store.fact("identity") is not None:
         store.set_facts(baselines=baselines)
     else:

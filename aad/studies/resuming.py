@@ -15,6 +15,7 @@ from aad.feedback import Progress
 from aad.space.space import Configuration
 from aad.studies.stored_space import stored_space
 from aad.studies.subject import Subject
+from aad.tuning.algorithm_target import AlgorithmTarget
 from aad.tuning.plan import Plan
 from aad.tuning.store import FILE_NAME, Store
 
@@ -116,10 +117,10 @@ def _kept(stored: Configuration | None, now: Configuration, is_preset: bool) -> 
 
 
 def subject_as_stored(subject: Subject, folder: Path, presets: Collection[str], progress: Progress) -> Subject:
-    """Give a problem the space and the baselines of its stored run. `presets` are the labels that name no file."""
+    """Give a problem the space, the cost and the baselines of its stored run. `presets` are the labels that name no file."""
     with Store.read(folder) as store:
         facts, known = store.facts(), store.configurations()
-    if subject.catalog is None or "identity" not in facts:
+    if not isinstance(subject.target, AlgorithmTarget) or "identity" not in facts:
         return subject
     stored = {label: known[id] for label, id in facts["baselines"].items()}
     baselines = {label: _kept(stored.get(label), now, label in presets) for label, now in subject.baselines.items()}
@@ -136,7 +137,9 @@ def subject_as_stored(subject: Subject, folder: Path, presets: Collection[str], 
             else []
         ):
             progress.say(f"The run goes on in the space that it stored, and passes over this: {_listed(differences)}")
-    return replace(subject, space=space, baselines=baselines, tests_longer=subject.tests_longer and gains_tests)
+    target = replace(subject.target, uses_spans=facts["identity"].get("cost by spans", False))
+    tests_longer = subject.tests_longer and gains_tests
+    return replace(subject, space=space, target=target, baselines=baselines, tests_longer=tests_longer)
 
 
 def plan_as_stored(plan: Plan, subject: Subject, folder: Path, is_preset: Sequence[bool]) -> Plan:

@@ -20,6 +20,7 @@ from aad.registry.choices import (
     wishes_of,
 )
 from aad.registry.fitting import without_misfits
+from aad.registry.origins import is_ours
 from aad.registry.plugins import catalog_of, load_problem
 from aad.space.narrowing import nearest_in
 from aad.space.space import Space
@@ -102,9 +103,20 @@ def problem_subject(
     )
 
 
-def starting_from_default(subject: Subject, plan: Plan, space: Choice) -> Plan:
-    """The baseline's own spaces are searched from scratch, as they were when it was published."""
+def _is_all_ours(catalog: Catalog) -> bool:
+    problem = catalog.problem
+    is_as_shipped = all(value == problem.choices[name][0] for name, value in problem.options.items())
+    return is_as_shipped and is_ours(type(problem)) and all(is_ours(entry.function) for entry in catalog.components)
+
+
+def with_start(subject: Subject, plan: Plan, space: Choice, has_users_input: bool) -> Plan:
+    """Start from the default only where the user brings something that it was not designed for.
+
+    The baseline's own spaces are searched from scratch, as they were when it was published.
+    """
     problem = subject.catalog.problem
+    if not (has_users_input or plan.initial) and space == "full" and _is_all_ours(subject.catalog):
+        return replace(plan, is_design=True, falls_back=not plan.from_scratch)
     if plan.from_scratch or (is_preset(space, problem.spaces()) and str(space).startswith(problem.baseline_name)):
         return plan
     start = nearest_in(subject.space, subject.baselines["default"])
@@ -132,7 +144,8 @@ def problem_study(options: Options, default_budget: int, progress: Progress) -> 
         initial=initial,
     )
     plan = replace(plan, from_scratch=bool(options.from_scratch))
-    return subject, starting_from_default(subject, plan, options.space or "full")
+    has_users_input = any([*sources, options.plugin, options.option, options.like])
+    return subject, with_start(subject, plan, options.space or "full", has_users_input)
 
 
 def _label(choice: Choice, number: int) -> str:

@@ -32,6 +32,7 @@ class Subject:
     test_iteration_elites: bool = False
     tests_longer: bool = False
     origins: Mapping[str, Any] = field(default_factory=dict)  # What it was made from, for its identity.
+    best_known: Mapping[str, Any] | None = None
 
     @property
     def catalog(self) -> Any:

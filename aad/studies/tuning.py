@@ -9,6 +9,7 @@ import numpy as np
 from aad.analysis.run_data import RunData
 from aad.execution.jobs import Job, Outcome
 from aad.feedback import Progress
+from aad.files.folders import WINNERS
 from aad.files.writing import write_json
 from aad.registry.describing import describe
 from aad.space.space import Configuration
@@ -72,6 +73,12 @@ def run_tests(
         runner.run(phase, trials, advance)
 
 
+def write_winners(folder: Path | None, best: Configuration, designed: Configuration) -> None:
+    for name, configuration in zip(WINNERS, (best, designed)):
+        if folder:
+            write_json(folder / name, configuration)
+
+
 def finish(data: RunData, folder: Path | None) -> RunData:
     if folder:
         from aad.report.page import write_report
@@ -80,7 +87,7 @@ def finish(data: RunData, folder: Path | None) -> RunData:
     return data
 
 
-def _choose(runner: Runner, plan: Plan) -> tuple[list[Configuration], Configuration]:
+def _choose(runner: Runner, subject: Subject, plan: Plan) -> tuple[list[Configuration], Configuration]:
     """Return the elites, from the one for best.json on, and the tuner's own best."""
     store = runner.store
     if store.fact("finished"):
@@ -88,10 +95,10 @@ def _choose(runner: Runner, plan: Plan) -> tuple[list[Configuration], Configurat
         return [known[id] for id in ids], known[store.fact("challenger", ids[0])]
     elites = Driver(runner, plan).tune(f"tuning with {plan.tuner}")
     challenger = elites[0]
-    if plan.falls_back and plan.start and challenger != plan.start:
-        confirmation = confirm(runner, plan, challenger, plan.start)
+    if plan.falls_back and challenger != (default := plan.start or subject.baselines["default"]):
+        confirmation = confirm(runner, plan, challenger, default)
         if not confirmation["earned"]:
-            elites = [plan.start, *(elite for elite in elites if elite != plan.start)]
+            elites = [default, *(elite for elite in elites if elite != default)]
         store.set_facts(confirmation=confirmation, elites=[store.id_of(elite) for elite in elites])
     store.set_facts(challenger=store.id_of(challenger))
     return elites, challenger
@@ -128,15 +135,16 @@ def run_tuning(
         _go_on(store, plan, facts)
         workforce.prepare(subject.space, list(subject.baselines.values()), subject.training[0])
         runner = Runner(workforce, store, subject.instances)
-        elites, challenger = _choose(runner, plan)
-        if folder:
-            write_json(folder / "best.json", elites[0])
+        elites, challenger = _choose(runner, subject, plan)
+        write_winners(folder, elites[0], challenger)
         try:
             _test(runner, subject, elites, challenger, plan.seed)
         finally:
             if folder and store.fact("refused"):
-                (folder / "best.json").unlink()
+                for name in WINNERS:
+                    (folder / name).unlink()
         if subject.catalog:
-            store.set_facts(description=describe(subject.catalog, elites[0]))
+            described = [describe(subject.catalog, each) for each in (elites[0], challenger)]
+            store.set_facts(description=described[0], design=described[1]["summary"])
         store.set_facts(finished=True)
         return finish(RunData(store), folder)

@@ -1,7 +1,8 @@
 """An assembled algorithm as a target, and the cost of its front."""
 
+import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -33,11 +34,13 @@ SECONDS_PER_EVALUATION_AND_SIZE = 5e-6  # A hundred times what compiled code nee
 
 
 def front_cost(front: Array, bounds: Bounds, signs: Sequence[float] | float = 1.0) -> float:
-    """Return 1 minus the hypervolume, after each distance d from the ideal is mapped to d / (d + scale).
+    """Return 1 minus the hypervolume, after each distance d from the ideal is mapped to d / (d + span).
 
     The mapping never reaches 1, so even the worst fronts differ, and it depends on the instance alone.
     """
-    distances = (front - np.asarray(bounds.ideal)) * signs / np.asarray(bounds.scale)
+    distances = (
+        (front - np.asarray(bounds.ideal)) * signs / np.asarray(bounds.span if np.size(bounds.span) else bounds.scale)
+    )
     points = distances / (1 + np.abs(distances))
     if points.shape[1] == 1:
         return float(points.min())
@@ -51,12 +54,16 @@ def violation_cost(violation: float) -> float:
 
 @dataclass(frozen=True)
 class AlgorithmTarget(Target):
-    """A run lasts `evaluations`, or else `time_factor` milliseconds times the instance's size."""
+    """A run lasts `evaluations`, or else `time_factor` milliseconds times the instance's size.
+
+    Runs that were stored before bounds had a span go on without `uses_spans`, so that all their costs compare.
+    """
 
     catalog: Catalog
     evaluations: int | None
     time_factor: float | None
     timeout: float | None = None
+    uses_spans: bool = True
     _prepared: set[Component] = field(default_factory=set, repr=False)
     _cleared: set[Component] = field(default_factory=set, repr=False)
 
@@ -65,7 +72,7 @@ class AlgorithmTarget(Target):
 
     def _budget(self, job: Job) -> tuple[int | None, float | None]:
         seconds = self.seconds(job.instance)
-        return self.evaluations and self.evaluations * job.stretch, seconds and seconds * job.stretch
+        return self.evaluations and math.ceil(self.evaluations * job.stretch), seconds and seconds * job.stretch
 
     def functions(self) -> list[Callable[..., Any]]:
         return self.catalog.definitions()
@@ -80,18 +87,21 @@ class AlgorithmTarget(Target):
             result = run_algorithm(self.catalog, configuration, instance, job.seed, *self._budget(job))
         except InvalidFrontError as error:
             return Outcome(np.inf, 0.0, str(error), is_invalid=True)
-        detail = None
+        detail: dict[str, Any] = {"evaluations": result.evaluations}
         if job.wants_detail:
-            front = [problem.shown(instance, point) for point in result.front.tolist()]
-            detail = {"front": front, "evaluations": result.evaluations}
+            detail["front"] = [problem.shown(instance, point) for point in result.front.tolist()]
+        elif not result.violation:  # Whole fronts would make the store of a long tuning a hundred times as large.
+            ends = result.front[np.unique((result.front * signs_of(problem)).argmin(axis=0))]
+            detail["ends"] = [problem.shown(instance, point) for point in ends.tolist()]
         if result.violation:
             return Outcome(violation_cost(result.violation), result.seconds, detail=detail)
-        cost = front_cost(result.front, bounds_of(self.catalog, instance, for_costs=True), signs_of(problem))
+        bounds = bounds_of(self.catalog, instance, for_costs=True)
+        cost = front_cost(result.front, bounds if self.uses_spans else replace(bounds, span=()), signs_of(problem))
         return Outcome(cost, result.seconds, detail=detail)
 
     def time_limit(self, job: Job) -> float:
         if self.timeout:
-            return self.timeout * job.stretch
+            return self.timeout * max(job.stretch, 1)
         size = self.catalog.problem.size(job.instance) + 100
         evaluations, seconds = self._budget(job)
         by_evaluations = (evaluations or 0) * size * SECONDS_PER_EVALUATION_AND_SIZE
@@ -108,6 +118,7 @@ class AlgorithmTarget(Target):
             "problem options": problem.options,
             "evals": self.evaluations,
             "time factor": self.time_factor,
+            "cost by spans": self.uses_spans,
             "problem code": problem_code(problem),
             "component code": {
                 str(entry): digest_of(

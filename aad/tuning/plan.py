@@ -25,8 +25,9 @@ class Standing(NamedTuple):
 class Plan:
     """The budget is `budget` runs, or else `max_time` seconds of the target's time; `seconds` are on the clock.
 
-    `start` is tried beside the user's `initial` configurations. With `falls_back`, it is also the result unless the
-    tuner's best proves better. `from_scratch` records that the user asked for no start. `watch` may stop the run.
+    `start` is tried beside the user's `initial` configurations. With `falls_back`, the default is the result unless
+    the tuner's best proves better. `from_scratch` records that the user asked for no start, and `is_design` that there
+    is none because the user brought nothing to a built-in problem. `watch` may stop the run.
     """
 
     tuner: str
@@ -41,6 +42,7 @@ class Plan:
     start: Configuration | None = None
     falls_back: bool = False
     from_scratch: bool = False
+    is_design: bool = False
     seconds: float | None = None
     began: float | None = None  # By the monotonic clock, if the seconds count from before the first trial.
     budget_may_rise: bool = False

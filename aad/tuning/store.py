@@ -11,7 +11,7 @@ from filelock import FileLock, Timeout
 
 from aad.errors import InputError
 from aad.execution.jobs import Outcome
-from aad.files.folders import RUN_STORE
+from aad.files.folders import RUN_STORE, WINNERS
 from aad.files.writing import make_folder
 from aad.space.space import Configuration, configuration_key
 from aad.tuning.database import BUSY_SECONDS, choose_journal, open_read_only
@@ -110,7 +110,7 @@ class Store:
     @staticmethod
     def require_vacant(folder: Path) -> None:
         make_folder(folder)
-        if any((folder / name).exists() for name in (FILE_NAME, "best.json", "report.html", "summary.csv")):
+        if any((folder / name).exists() for name in (FILE_NAME, *WINNERS, "report.html", "summary.csv")):
             raise InputError(
                 f"{folder}: holds a run already; go on with --resume, or choose another --out (in Python: resume, out)"
             )

@@ -16,7 +16,7 @@ from aad.space.space import Configuration, Space
 class Instance:
     """An instance with its name; `digest` tells whether its content has changed, or for a generated one its recipe.
 
-    `stretch` multiplies the length of the runs on it.
+    `stretch` multiplies the length of the runs on it. `file` is the name of the file that it was read from, if any.
     """
 
     name: str
@@ -24,7 +24,8 @@ class Instance:
     digest: str
     features: Sequence[float] = ()
     is_generated: bool = False
-    stretch: int = 1
+    stretch: float = 1
+    file: str = ""
 
 
 class Target(ABC):

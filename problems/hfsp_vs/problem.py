@@ -18,6 +18,7 @@ from .output.lateness import late_fields, notes_on
 from .rich_generator import shop_like
 from .schedule import objectives_of, schedule_of
 from .shop import OBJECTIVES, SETUP_MODES, SUBLOT_MODES, Shop, shown_objective
+from .spans import front_span
 from .validity import is_well_formed
 
 AS_IN_FILE = "instance"
@@ -59,6 +60,11 @@ class HybridFlowShop(Problem):
     def __init__(self, options: Mapping[str, str] | None = None) -> None:
         super().__init__(options)
         self.objectives = (self.options["objective"], "sublots")
+
+    @property
+    def _has_our_objectives(self) -> bool:
+        """A subclass may have others."""
+        return self.objectives == (self.options["objective"], "sublots")
 
     def with_options(self, instance: Shop, source: object = "the shop") -> Shop:
         if not isinstance(instance, Shop):
@@ -114,7 +120,8 @@ class HybridFlowShop(Problem):
         if self.objectives[0] != "makespan":
             weight = 1 if instance.weight is None else max(float(instance.weight.mean()), 1.0)
             step, scale = step * instance.lots**0.5 * weight, scale * instance.lots * weight
-        return Bounds((lower_bound(instance, self.objectives[0]), operations), (scale, operations), (step, 1))
+        span = front_span(instance, self.objectives[0], scale) if self._has_our_objectives else ()
+        return Bounds((lower_bound(instance, self.objectives[0]), operations), (scale, operations), (step, 1), span)
 
     def size(self, instance: Shop) -> int:
         return instance.lots * instance.stages
@@ -142,8 +149,7 @@ class HybridFlowShop(Problem):
         return is_well_formed(instance, solution)
 
     def true_objectives(self, instance: Shop, data: Data, solution: Array) -> tuple[int, int] | None:
-        has_our_objectives = self.objectives == (self.options["objective"], "sublots")  # A subclass may have others.
-        return objectives_of(data, solution) if has_our_objectives else None
+        return objectives_of(data, solution) if self._has_our_objectives else None
 
     def shown(self, instance: Shop, objectives: Sequence[float]) -> list[float]:
         return [shown_objective(instance, self.objectives[0], objectives[0]), int(objectives[1])]

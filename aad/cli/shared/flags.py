@@ -58,6 +58,9 @@ Like = Annotated[str | None, Option(metavar="FILE", help="Generate look-alikes o
 Count = Annotated[int | None, count("How many instances to generate.", 100_000)]
 TestCount = Annotated[int | None, count("How many test instances to generate.  [default: 12; 36 to assess]", 100_000)]
 Runs = Annotated[int | None, count("Runs on each test instance.", 10_000)]
+BestKnown = Annotated[
+    str | None, Option(metavar="FILE", help="A CSV of instance files and their best known values, for gaps in percent.")
+]
 Encoding = Annotated[str | None, Option(metavar="NAME", help="The code page of files that are not Unicode.")]
 Seed = Annotated[int | None, Option(min=0, max=2**63, metavar="S", help="The seed.  [default: 0]")]
 Workers = Annotated[int | None, count("Trials at once.  [default: all cores, or the scenario's parallel]", 1000)]

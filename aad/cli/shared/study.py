@@ -18,6 +18,7 @@ from aad.feedback import Progress, command_text
 from aad.files.text import assumed_encoding
 from aad.registry.choices import presets_of
 from aad.registry.plugins import load_plugin
+from aad.studies.best_known import read_best_known
 from aad.studies.options import Options, assignments
 from aad.studies.resuming import plan_as_stored, subject_as_stored
 from aad.studies.subject import Subject
@@ -55,6 +56,12 @@ def locate(kind: str, options: Options, out: Path | None, resume: bool) -> tuple
         return options.over(stored), folder, True
 
 
+def with_best_known(subject: Subject, options: Options) -> Subject:
+    if not options.best_known:
+        return subject
+    return replace(subject, best_known=read_best_known(Path(options.best_known), subject))
+
+
 def set_up(
     options: Options, tuners: Sequence[str], budget: int, resumed: Path | None
 ) -> tuple[Subject, Plan, int | None]:
@@ -70,6 +77,7 @@ def set_up(
             from aad.studies.setup import problem_study
 
             (subject, plan), workers = problem_study(options, budget, Progress()), available_cores()
+        subject = with_best_known(subject, options)
     settings = assignments(options.setting, "--setting")
     check_settings(settings, tuners)
     plan = replace(plan, tuner=tuners[0], settings={**plan.settings, **settings}, run_ahead=options.run_ahead)
