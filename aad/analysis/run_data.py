@@ -58,7 +58,12 @@ class RunData:
         return any(name in configuration and configuration[name] in values for name, values in picks.items())
 
     def instance_name(self, trial: StoredTrial) -> str:
-        return str(self.facts["instances"][INSTANCES_OF_PHASE[trial.phase]][trial.instance])
+        names = self.facts["instances"][INSTANCES_OF_PHASE[trial.phase]]
+        return str(names[trial.instance % len(names)])
+
+    def length_of(self, trial: StoredTrial) -> float:
+        """Return the share of its usual length that a tuner gave a run."""
+        return float(0.5 ** (trial.instance // len(self.facts["instances"][INSTANCES_OF_PHASE[trial.phase]])))
 
     @cached_property
     def _tests(self) -> dict[tuple[str, int, int], list[StoredTrial]]:

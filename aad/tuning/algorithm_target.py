@@ -26,7 +26,7 @@ from aad.registry.fitting import fitted
 from aad.registry.origins import is_ours
 from aad.sampled_bounds import bounds_of, samplers
 from aad.space.space import Configuration, Space
-from aad.tuning.targets import Target
+from aad.tuning.targets import Instance, Target
 from aad.types import Array
 from aad.volume import hypervolume
 
@@ -79,6 +79,9 @@ class AlgorithmTarget(Target):
 
     def expected_seconds(self, instances: Sequence[Any]) -> float | None:
         return sum(self.seconds(instance) or 0 for instance in instances) / len(instances) or None
+
+    def sizes(self, instances: Sequence[Instance]) -> list[float]:
+        return [self.catalog.problem.size(each.content) * each.stretch for each in instances]
 
     def run(self, job: Job) -> Outcome:
         problem, instance = self.catalog.problem, job.instance

@@ -115,11 +115,11 @@ class Driver:
 
     def _task(self) -> Task:
         task = self.plan.task([each.features for each in self.runner.instances["tune"]], self.allowance.remaining)
-        task = replace(task, is_out_of_time=lambda: self.allowance.is_out_of_time)
+        task = replace(task, is_out_of_time=lambda: self.allowance.is_out_of_time, sizes=self.runner.sizes)
         if not self._elites:
             return task
         known, rng = self.store.configurations(), np.random.default_rng([self.plan.seed, 4, len(self.ledger)])
-        history = [(Trial(known[key.configuration], *key[2:]), cost) for key, cost in self.ledger.costs.items()]
+        history = [(self.runner.trial_of(key, known[key.configuration]), cost) for key, cost in self.ledger.costs.items()]
         return replace(task, rng=rng, initial=self._elites, history=history)
 
     def _run_leg(self) -> None:

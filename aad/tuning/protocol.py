@@ -36,11 +36,15 @@ class TooFewRunsError(InputError):
 
 @dataclass(frozen=True)
 class Trial:
-    """One run of the target. `instance` is an index into the training instances."""
+    """One run of the target. `instance` is an index into the training instances.
+
+    Where the task has `sizes`, a run may be made shorter: its length is halved `halvings` times.
+    """
 
     configuration: Configuration
     instance: int
     seed: int
+    halvings: int = 0
 
 
 @dataclass(frozen=True)
@@ -94,6 +98,9 @@ class Task:
         A tuner need not use it.
     is_out_of_time
         Returns whether a limit of time has passed. A tuner that thinks long between batches can ask, and end early.
+    sizes
+        For each training instance, a number that grows with the time of a run on it. There are none if aad does not
+        set the length of the runs, as for a function or a scenario.
     """
 
     space: Space
@@ -105,6 +112,7 @@ class Task:
     settings: Mapping[str, Any] = field(default_factory=dict)
     history: Sequence[tuple[Trial, float]] = ()
     is_out_of_time: Callable[[], bool] = field(default=lambda: False, repr=False)
+    sizes: Sequence[float] = ()
 
     @property
     def instances(self) -> int:

@@ -20,6 +20,7 @@ from aad.tuning.targets import Instance, Target
 
 HOPELESS_FAILURES = 10
 HOPELESS_ON_ONE = 50  # Failures on only one of several instances may be the fault of that instance.
+MOST_HALVINGS = 10
 POLL_SECONDS = 0.1
 RETRIES_AFTER_STOP = 2
 STOP_SECONDS = 2.0  # A signal to a whole job may take this long to reach all its processes.
@@ -72,6 +73,7 @@ class Runner:
     def __init__(self, workforce: Workforce, store: Store, instances: Mapping[str, Sequence[Instance]]) -> None:
         self.workforce, self.store = workforce, store
         self.instances = {phase: instances[kind] for phase, kind in INSTANCES_OF_PHASE.items()}
+        self.sizes = workforce.target.sizes(self.instances["tune"])
         self.outcomes = store.outcomes()
         self._running: dict[Future[Outcome], tuple[TrialKey, Job]] = {}
         self._started = set(self.outcomes)
@@ -81,9 +83,21 @@ class Runner:
         self._first_failure, self._reported_failure = "", False
 
     def key_of(self, phase: str, trial: Trial) -> TrialKey:
-        if not 0 <= trial.instance < len(self.instances[phase]):
-            raise InputError(f"the tuner asked for instance {trial.instance} of {len(self.instances[phase])}")
-        return TrialKey(phase, self.store.id_of(trial.configuration), int(trial.instance), int(trial.seed))
+        """To the store, an instance at another length is another instance, numbered after all the longer ones."""
+        count = len(self.instances[phase])
+        if not 0 <= trial.instance < count:
+            raise InputError(f"the tuner asked for instance {trial.instance} of {count}")
+        if trial.halvings not in range(MOST_HALVINGS + 1 if self.sizes else 1):
+            raise InputError(f"the tuner asked for {trial.halvings} halvings, which this target's runs cannot have")
+        number = int(trial.instance + count * trial.halvings)
+        return TrialKey(phase, self.store.id_of(trial.configuration), number, int(trial.seed))
+
+    def trial_of(self, key: TrialKey, configuration: Configuration) -> Trial:
+        halvings, instance = divmod(key.instance, len(self.instances[key.phase]))
+        return Trial(configuration, instance, key.seed, halvings)
+
+    def _name_of_instance(self, key: TrialKey) -> str:
+        return self.instances[key.phase][self.trial_of(key, {}).instance].name
 
     def run(self, phase: str, trials: Sequence[Trial], advance: Callable[[int], None]) -> list[Outcome]:
         """Return the trials' outcomes."""
@@ -140,9 +154,9 @@ class Runner:
             key = self.key_of(phase, trial)
             if key not in self._started:
                 self._started.add(key)
-                label = f"{key.instance + 1}{'t' if phase == 'test' else ''}"
-                instance = self.instances[phase][key.instance]
-                kind = phase == "test", LONG_STRETCH if phase == "long" else instance.stretch
+                label = f"{trial.instance + 1}{'t' if phase == 'test' else ''}"
+                instance = self.instances[phase][trial.instance]
+                kind = phase == "test", LONG_STRETCH if phase == "long" else instance.stretch / 2**trial.halvings
                 job = Job(trial.configuration, instance.content, key.seed, str(key.configuration), label, *kind)
                 self._running[self.workforce.start(job)] = key, job
 
@@ -159,12 +173,12 @@ class Runner:
             self.workforce.target.diagnose(job, outcome)
         except InputError as error:
             self.store.set_facts(refused=str(error))
-            raise InputError(f"on {self.instances[key.phase][key.instance].name}: {error}") from None
+            raise InputError(f"on {self._name_of_instance(key)}: {error}") from None
         self.store.add_trial(key, outcome)
         self.outcomes[key] = outcome
         self._any_success |= outcome.failure is None
         if outcome.failure and not self._first_failure:
-            self._first_failure = f"on {self.instances[key.phase][key.instance].name}: {outcome.failure}"
+            self._first_failure = f"on {self._name_of_instance(key)}: {outcome.failure}"
         if self._any_success and self._first_failure and not self._reported_failure:
             self._reported_failure = True
             self.workforce.progress.say(f"A trial failed, and the run goes on; {self._first_failure}")

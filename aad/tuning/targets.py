@@ -54,6 +54,10 @@ class Target(ABC):
         """Return the packages of aad on which its costs depend."""
         return []
 
+    def sizes(self, instances: Sequence[Instance]) -> list[float]:
+        """Return numbers that grow with the time of a run on each instance; none if a job cannot set that time."""
+        return []
+
     def expected_seconds(self, instances: Sequence[Any]) -> float | None:
         """Return the mean time of a trial, if that is known beforehand."""
         return None
