@@ -35,7 +35,7 @@ def ablate(
     with Store.reopen(folder) as store:
         if not store.fact("options") or not store.fact("finished"):
             raise InputError(f"{folder}: ablation needs a finished run of the command aad tune")
-        subject, plan, workers = study.set_up(options, [options.tuner or "ifrace"], study.TUNE_BUDGET, folder)
+        subject, plan, workers = study.set_up_tuning(options, folder)
         require_unchanged(store, subject, tuning_identity(subject, plan), bool(options.trust_changes))
         space, first = starting_point(subject, source)
         with study.working(subject, workers, options, "ablate", folder) as workforce:

@@ -57,8 +57,7 @@ def tune(
     from aad.studies.tuning import check_tuning, run_tuning, try_once
 
     options, folder, resume = study.locate("tune", options, out, resume)
-    tuners = [options.tuner or "ifrace"]
-    subject, plan, workers = study.set_up(options, tuners, study.TUNE_BUDGET, folder if resume else None)
+    subject, plan, workers = study.set_up_tuning(options, folder if resume else None)
     if check:
         plan.check(subject.features)
         subject.check(Progress())
@@ -75,7 +74,9 @@ def tune(
         allowed = " or ".join(f"{limit:.10g} {unit}" for unit, limit in limits.items() if limit)
         sizes = f"{len(subject.space.tuned)} parameters on {len(subject.training)} instances"
         sizes += " and lengths" if options.across_lengths else ""
-        if plan.start:
+        if plan.is_design:
+            sizes += ", from nothing"
+        elif plan.start:
             sizes += ", starting from the default" if plan.falls_back else ", starting as near the default as it can"
         workforce.progress.say(f"Tuning {sizes}, with {allowed} ({workforce.pool.workers} at a time), into {folder}")
         data = run_tuning(subject, plan, workforce, folder, resume, study.facts("tune", options))

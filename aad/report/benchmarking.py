@@ -100,7 +100,12 @@ def benchmark_content(data: RunData) -> Content:
     by_instance = Table(
         ["instance", "configuration", *first, *measures(data)],
         [
-            [names[index], label, *(float(scores[n][label][at]) for n in first), *measured(data, data.tests_on(id, index))]
+            [
+                names[index],
+                label,
+                *(float(scores[n][label][at]) for n in first),
+                *measured(data, data.tests_on(id, index)),
+            ]
             for at, index in enumerate(runs)
             for label, id in contenders.items()
         ],

@@ -65,7 +65,14 @@ def comparison_content(data: RunData) -> Content:
     each_repeat = Table(
         ["tuner", "repeat", "seed", f"test {measure}", *summary.header[4:]],
         [
-            [r["tuner"], r["repeat"], r["seed"], sign * score[id], *map(r.get, means), *measured(data, data.tests_of(id))]
+            [
+                r["tuner"],
+                r["repeat"],
+                r["seed"],
+                sign * score[id],
+                *map(r.get, means),
+                *measured(data, data.tests_of(id)),
+            ]
             for r, id in ((result, result["path"][-1]) for result in results)
         ],
     )

@@ -14,7 +14,10 @@ class Table:
 
 @dataclass(frozen=True)
 class Section:
-    """`draw` returns a matplotlib figure, or None if there is nothing to show yet. It is called only for the page."""
+    """`draw` returns a matplotlib figure, or None if there is nothing to show yet. It is called only for the page.
+
+    `text` comes before the code, the figure and the table, and `closing` after them.
+    """
 
     title: str
     text: str = ""
@@ -22,15 +25,23 @@ class Section:
     draw: Callable[[], Any] | None = None
     in_terminal: bool = False
     code: str = ""
+    closing: str = ""
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.text or self.table or self.draw or self.code or self.closing)
 
 
 @dataclass(frozen=True)
 class Content:
+    """A `summary` is the first screen of the page. In the terminal, it stands for the verdict."""
+
     title: str
     verdict: str
     sections: Sequence[Section]
     files: dict[str, Table] = field(default_factory=dict)
     documents: dict[str, Any] = field(default_factory=dict)  # Written as JSON.
+    summary: Sequence[Section] = ()
 
 
 def cell_text(value: Any) -> str:

@@ -2,6 +2,7 @@
 
 import base64
 import io
+from collections.abc import Sequence
 from importlib.resources import files
 from pathlib import Path
 
@@ -47,6 +48,11 @@ def _picture(section: Section) -> str | None:
     return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()
 
 
+def _with_pictures(sections: Sequence[Section]) -> list[tuple[Section, str | None]]:
+    pairs = ((section, _picture(section)) for section in sections if not section.is_empty)
+    return [(section, picture) for section, picture in pairs if picture or section.table or not section.draw]
+
+
 def write_report(data: RunData, folder: Path) -> None:
     content = content_of(data)
     for name, table in {**content.files, "trials.csv": trials_table(data)}.items():
@@ -54,7 +60,6 @@ def write_report(data: RunData, folder: Path) -> None:
     for name, document in content.documents.items():
         write_json(folder / name, document)
     with drawing.style():
-        pictures = [_picture(section) for section in content.sections]
-    shown = [(s, picture) for s, picture in zip(content.sections, pictures) if picture or s.table or not s.draw]
+        parts = {"summary": _with_pictures(content.summary), "sections": _with_pictures(content.sections)}
     template = jinja2.Template(files("aad.report").joinpath("report.html").read_text(encoding="utf-8"), autoescape=True)
-    write_text(folder / "report.html", template.render(content=content, shown=shown, text=cell_text, most=MOST_ROWS))
+    write_text(folder / "report.html", template.render(content=content, **parts, text=cell_text, most=MOST_ROWS))

@@ -143,7 +143,9 @@ def curves(budgets: Sequence[float], samples: Mapping[str, Array], measure: str)
     return figure
 
 
-def fronts(data: RunData, contenders: Mapping[str, int], as_attainment: bool = False) -> Figure | None:
+def fronts(
+    data: RunData, contenders: Mapping[str, int], as_attainment: bool = False, most: int = 6, height: float = 2.7
+) -> Figure | None:
     """Draw the first two objectives on a few test instances: each contender's first run, or its attainment."""
     from aad.analysis.indicators import attainment
 
@@ -151,8 +153,8 @@ def fronts(data: RunData, contenders: Mapping[str, int], as_attainment: bool = F
     ready = [index for index in range(len(names)) if all(data.fronts(id, index) for id in contenders.values())]
     if len(objectives) < 2 or not ready or not contenders:
         return None
-    shown, signs = ready[:: -(-len(ready) // 6)], data.signs[:2]
-    figure, panels = _panels(len(shown), 2.7, top=0.35)
+    shown, signs = ready[:: -(-len(ready) // most)], data.signs[:2]
+    figure, panels = _panels(len(shown), height, top=0.35)
     for axes, instance in zip(panels, shown):
         for (label, id), colour in zip(contenders.items(), itertools.cycle(COLOURS)):
             runs = [front[:, :2] for front in data.fronts(id, instance)]

@@ -56,10 +56,12 @@ def trials_table(data: RunData) -> Table:
     """A column for each parameter, unless a table that wide would be mostly empty; then one column of JSON."""
     names = list(dict.fromkeys(name for configuration in data.configurations.values() for name in configuration))
     wide = len(names) * len(data.trials) <= 20_000_000
+    is_shortened = any(data.length_of(trial) < 1 for trial in data.counted)
     cells = {
         id: [each.get(n) for n in names] if wide else [json.dumps(each)] for id, each in data.configurations.items()
     }
-    header = ["phase", "number", "configuration", "instance", "seed", "cost", "seconds", "failure", *measures(data)]
+    header = ["phase", "number", "configuration", "instance", "seed", "cost", "seconds", "failure"]
+    header += [*measures(data), *["length"] * is_shortened]
     rows = [
         [
             t.phase,
@@ -71,6 +73,7 @@ def trials_table(data: RunData) -> Table:
             t.seconds,
             t.failure,
             *measured(data, [t]),
+            *[data.length_of(t)] * is_shortened,
             *cells[t.configuration],
         ]
         for t in data.trials

@@ -2,6 +2,7 @@
 
 import collections
 import itertools
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,8 @@ from aad.report.content import Content, Section, Table
 from aad.report.description import description_section
 from aad.report.objectives import instances_table
 from aad.report.shared import configurations_table, failures_section, plots, provenance_section
-from aad.report.verdict import length_flag, tuning_verdict
+from aad.report.summary import results_table, summary_sections
+from aad.report.verdict import keeps_default, length_flag, tuning_verdict
 from aad.tuning.store import LONG_STRETCH
 
 SHOWN_ELITES = 4
@@ -26,6 +28,18 @@ def _label(data: RunData, id: int, otherwise: str) -> str:
     if id == data.elite_ids[0]:
         return "winner"
     return "tuner's best" if id == data.facts.get("challenger") else otherwise
+
+
+def _why_first(data: RunData, ids: Sequence[int]) -> str:
+    estimates = [data.estimates.get(id, np.inf) for id in ids]
+    if not ids or estimates[0] <= min(estimates):
+        return ""
+    if keeps_default(data):
+        return " The default stands first, whatever the estimates, since no other proved better in new runs."
+    return (
+        " Another has a better estimate than the first. The order is the tuner's own, which rests on ranks in runs side"
+        " by side; an estimate is a mean over other runs too, and one that rests on few of them can be far off."
+    )
 
 
 def _elites(data: RunData) -> Section:
@@ -47,7 +61,7 @@ def _elites(data: RunData) -> Section:
         f"{data.runs} runs of {len(runs)} configurations took {duration(data.target_seconds)} of target time; "
         f"the tuner itself took {duration(data.facts.get('tuner_seconds', 0))}.{spare}"
     )
-    return Section("Elites", text, Table(table.header, [*head, *table.rows]) if ids else None, in_terminal=True)
+    return Section("Elites", text + _why_first(data, ids), Table(table.header, [*head, *table.rows]) if ids else None)
 
 
 def _contenders(data: RunData) -> dict[str, int]:
@@ -55,18 +69,18 @@ def _contenders(data: RunData) -> dict[str, int]:
     return {label: id for label, id in {**named, **data.facts["baselines"]}.items() if data.tests_of(id)}
 
 
-def _test(data: RunData) -> list[Section]:
-    if not (contenders := _contenders(data)):
+def _test(data: RunData, contenders: dict[str, int]) -> list[Section]:
+    if not contenders:
         return []
-    text = f"Means of the runs on each test instance; a {'lower' if data.sign > 0 else 'higher'} {data.measure} is better."
-    sections = [Section("Test", text, instances_table(data, contenders, "test"), in_terminal=True)]
+    better = f"a {'lower' if data.sign > 0 else 'higher'} {data.measure} is better"
+    text = f"Means of the runs on each test instance; {better}."
+    sections = [Section("Test", text, instances_table(data, contenders, "test"))]
     if all(data.tests_of(id, "long") for id in contenders.values()):
         text = f"One run on each test instance with {length_flag(data, LONG_STRETCH)}."
         sections.append(
             Section(f"Test at {LONG_STRETCH} times the length", text, instances_table(data, contenders, "long"))
         )
-    fronts = Section("Fronts", "The first test run on some instances.", draw=lambda: plots().fronts(data, contenders))
-    return [*sections, fronts]
+    return sections
 
 
 def _iterations(data: RunData) -> Table | None:
@@ -142,11 +156,11 @@ def tuning_content(data: RunData) -> Content:
     def shares() -> dict[str, float]:
         return dict(itertools.islice(data.importance.items(), MOST_IMPORTANT))
 
-    ablated = "ablation" in data.facts
+    ablated, contenders = "ablation" in data.facts, _contenders(data)
     sections = [
-        _elites(data),
-        *_test(data),
         *([description_section(data.facts["description"])] if "description" in data.facts else []),
+        *_test(data, contenders),
+        _elites(data),
         *([ablation_section(data)] if ablated else []),
         *_course(data),
         Section(
@@ -163,4 +177,6 @@ def tuning_content(data: RunData) -> Content:
         provenance_section(data),
     ]
     title = f"Tuning {data.facts['name']} with {data.facts['identity']['tuner']}"
-    return Content(title, tuning_verdict(data), sections, {"ablation.csv": ablation_table(data)} if ablated else {})
+    files = {"summary.csv": results_table(data, contenders)} if contenders else {}
+    files |= {"ablation.csv": ablation_table(data)} if ablated else {}
+    return Content(title, tuning_verdict(data), sections, files, summary=summary_sections(data, contenders))

@@ -1,7 +1,7 @@
 """The verdict of a tuning run: what best.json is, how it fared in each test, and what to try next."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,19 @@ from aad.tuning.store import LONG_STRETCH
 class _Duel(NamedTuple):
     sentence: str
     is_lost: bool = False
+
+
+class Findings(NamedTuple):
+    """Sentences on what best.json is, on its tests and on users' components, and what to try next."""
+
+    standing: Sequence[str | None]
+    tests: Sequence[str | None] = ()
+    components: Sequence[str] = ()
+    advice: str | None = None
+
+
+def keeps_default(data: RunData) -> bool:
+    return bool(data.facts.get("falls_back")) and data.elite_ids[:1] == [data.facts["baselines"]["default"]]
 
 
 def kind_of_tests(data: RunData) -> str:
@@ -32,7 +45,7 @@ def _ties(count: int) -> str:
     return f" (and equal on {count})" if count else ""
 
 
-def _duel(data: RunData, side: tuple[str, int], label: str, phase: str) -> _Duel:
+def _duel(data: RunData, side: tuple[str, int], label: str, phase: str, brief: bool) -> _Duel:
     from aad.analysis.statistics import contrast, with_failures_as_worst
 
     name, id = side
@@ -44,15 +57,13 @@ def _duel(data: RunData, side: tuple[str, int], label: str, phase: str) -> _Duel
     test = contrast({name: own, f"'{label}'": rival}, by_ranks=True)
     outcome = ("beats" if test.better == name else "loses to") if test.significant else "cannot be told from"
     few = f" No test can tell on fewer than {LEAST_TO_TELL} instances." if len(own) < LEAST_TO_TELL else ""
-    return _Duel(
-        f"{name} {outcome} '{label}': it is better on {(own < rival).sum()} of {len(own)} {kind}"
-        f"{_ties((own == rival).sum())}, with a mean {data.measure} of {data.sign * own.mean():.4g} "
-        f"against {data.sign * rival.mean():.4g} (Wilcoxon p = {test.p:.2g}).{test.dispute}{few}",
-        outcome == "loses to",
-    )
+    wins, ties = f"it is better on {(own < rival).sum()} of {len(own)}", _ties((own == rival).sum())
+    means = f"a mean {data.measure} of {data.sign * own.mean():.4g} against {data.sign * rival.mean():.4g}"
+    evidence = f"{wins}{ties} (p" if brief else f"{wins} {kind}{ties}, with {means} (Wilcoxon p"
+    return _Duel(f"{name} {outcome} '{label}': {evidence} = {test.p:.2g}).{test.dispute}{few}", outcome == "loses to")
 
 
-def _standing(data: RunData) -> str | None:
+def _standing(data: RunData, brief: bool) -> str | None:
     """Say why best.json is what it is, for a problem."""
     if "problem" not in data.facts["identity"]:
         return None
@@ -62,14 +73,15 @@ def _standing(data: RunData) -> str | None:
     if (check := data.facts.get("confirmation")) is None:
         return "best.json is the default: the tuner itself found nothing better."
     evidence = (
-        f"it was better in {check['wins']} of {check['pairs']} new runs on training instances"
+        f": it was better in {check['wins']} of {check['pairs']} new runs on training instances"
         f"{_ties(check['ties'])}, with a mean cost of "
         f"{check['means'][0]:.4g} against {check['means'][1]:.4g} (Wilcoxon p = {check['p']:.2g})."
     )
     evidence += " Mean and ranks disagree." if check["disputed"] else ""
     if check["earned"]:
-        return f"best.json is the tuner's winner, which proved better than the default: {evidence}"
-    return f"best.json is the default, as the tuner's best has not earned its place: {evidence}"
+        return f"best.json is the tuner's winner, which proved better than the default{'.' if brief else evidence}"
+    kept = "; designed.json holds that one." if brief and "design" in data.facts else "." if brief else evidence
+    return f"best.json is the default, as the tuner's best has not earned its place{kept}"
 
 
 def length_flag(data: RunData, stretch: int = 1) -> str:
@@ -109,11 +121,14 @@ def _components(data: RunData) -> Iterator[str]:
         yield "To learn whether your components help, use aad assess."
 
 
-def _advice(data: RunData, keeps_default: bool, lost: set[str]) -> str | None:
+def _advice(data: RunData, lost: set[str]) -> str | None:
     identity = data.facts["identity"]
-    if keeps_default:
+    if data.facts.get("is_design") and (keeps_default(data) or not lost):
+        own = "--like FILE, with one instance" if data.facts["has_look_alikes"] else "--instances FOLDER"
+        return f"Tuning gains most on your own instances: run aad tune {identity['problem']} {own}."
+    if keeps_default(data):
         given, tries = data.facts.get("options", {}), [f"--budget {4 * (identity['budget'] or data.runs)}"]
-        tries += [] if identity["tuner"] in ("guided", "gradient") else ["--tuner guided"]
+        tries += [] if identity["tuner"] in ("guided", "gradient", "thompson") else ["--tuner guided"]
         tries += [] if "instances" in given else ["instances of your own kind with --instances"]
         plugin = "further operators" if "plugin" in given else "operators of your own with --plugin"
         return f"To find something better, start a new run and try {', '.join(tries)}, or {plugin}."
@@ -124,52 +139,59 @@ def _advice(data: RunData, keeps_default: bool, lost: set[str]) -> str | None:
     return None
 
 
-def _tested_verdict(data: RunData) -> list[str | None]:
-    baselines, winner = data.facts["baselines"], data.elite_ids[0]
+def _tested(data: RunData, brief: bool) -> Findings:
+    baselines, winner, is_kept = data.facts["baselines"], data.elite_ids[0], keeps_default(data)
     falls_back = data.facts.get("falls_back", False)
-    keeps_default = falls_back and baselines["default"] == winner
     challenger = data.facts.get("challenger", winner)
-    # Against the default stands what the tuner found; against the others, what best.json holds.
+    # Against the default stands what the tuner found; against the others, a design too, or else best.json.
     sides = {
-        label: ("the tuner's best" if keeps_default else "the winner", challenger)
-        if label == "default"
-        else ("the default" if keeps_default else "the winner", winner)
+        label: ("the tuner's best" if is_kept else "the winner", challenger)
+        if label == "default" or data.facts.get("is_design")
+        else ("the default" if is_kept else "the winner", winner)
         for label in sorted(baselines, key=lambda label: label != "default")
     }
     sides = {label: side for label, side in sides.items() if side[1] != baselines[label]}
-    duels = {label: _duel(data, side, label, "test") for label, side in sides.items()}
-    lines = [_standing(data), *(duel.sentence[0].upper() + duel.sentence[1:] for duel in duels.values())]
+    duels = {label: _duel(data, side, label, "test", brief) for label, side in sides.items()}
+    lines = [duel.sentence[0].upper() + duel.sentence[1:] for duel in duels.values()]
     lines += [f"The winner is '{label}' itself." for label in baselines if label not in sides and not falls_back]
     if "problem" not in data.facts["identity"]:
-        return lines
+        return Findings([], lines)
     lost, length = {"test"} if duels.get("default", _Duel("")).is_lost else set(), _length(data)
     if sides and data.tests_of(winner, "long"):
         label = next(iter(sides))
-        duel = _duel(data, sides[label], label, "long")
+        duel = _duel(data, sides[label], label, "long", brief)
         length += f" At {LONG_STRETCH} times that length, {duel.sentence}"
         lost |= {"long"} if duel.is_lost and label == "default" else set()
     untested = None if "default" in baselines else "This run has no test against 'default'; aad benchmark makes one."
-    return [_infeasibility(data), *lines, length, untested, *_components(data), _advice(data, keeps_default, lost)]
+    standing = [_infeasibility(data), _standing(data, brief)]
+    return Findings(standing, [*lines, length, untested], list(_components(data)), _advice(data, lost))
+
+
+def _outcome(data: RunData, brief: bool) -> Findings:
+    tuner = data.facts["identity"]["tuner"]
+    if data.facts.get("refused"):
+        return Findings([f"This run has no winner, as its costs cannot be trusted: {data.facts['refused']}"])
+    if not data.facts.get("finished"):
+        made = f"{tuner} has made {data.runs} runs so far"
+        return Findings([f"This run is unfinished: {made}. Add --resume to its command to go on."])
+    if not len(costs := data.test_costs(data.elite_ids[0])):
+        return Findings([], [f"{tuner} chose the winner in {data.runs} runs. This run has no test of it."])
+    if data.facts["baselines"]:
+        return _tested(data, brief)
+    if not np.isfinite(costs).all():
+        return Findings([], [f"The winner failed on {np.isinf(costs).sum()} of {len(costs)} {kind_of_tests(data)}."])
+    mean = f"mean {data.measure} is {data.sign * costs.mean():.6g}"
+    return Findings([], [f"The winner's {mean} on {len(costs)} {kind_of_tests(data)}."])
+
+
+def findings(data: RunData, brief: bool = False) -> Findings:
+    """`brief` ones leave out the means, for a table beside them to show."""
+    found, stopped = _outcome(data, brief), data.facts.get("finished") and data.facts.get("stopped")
+    ending = f"The tuning was ended by {stopped} after {data.runs} runs; resuming goes on from there."
+    return found._replace(standing=[ending if stopped else None, *found.standing])
 
 
 def tuning_verdict(data: RunData) -> str:
     """Return a line for each finding."""
-    stopped = data.facts.get("finished") and data.facts.get("stopped")
-    ending = f"The tuning was ended by {stopped} after {data.runs} runs; resuming goes on from there.\n"
-    return (ending if stopped else "") + _findings(data)
-
-
-def _findings(data: RunData) -> str:
-    tuner = data.facts["identity"]["tuner"]
-    if data.facts.get("refused"):
-        return f"This run has no winner, as its costs cannot be trusted: {data.facts['refused']}"
-    if not data.facts.get("finished"):
-        made = f"{tuner} has made {data.runs} runs so far"
-        return f"This run is unfinished: {made}. Add --resume to its command to go on."
-    if not len(costs := data.test_costs(data.elite_ids[0])):
-        return f"{tuner} chose the winner in {data.runs} runs. This run has no test of it."
-    if data.facts["baselines"]:
-        return "\n".join(filter(None, _tested_verdict(data)))
-    if not np.isfinite(costs).all():
-        return f"The winner failed on {np.isinf(costs).sum()} of {len(costs)} {kind_of_tests(data)}."
-    return f"The winner's mean {data.measure} is {data.sign * costs.mean():.6g} on {len(costs)} {kind_of_tests(data)}."
+    found = findings(data)
+    return "\n".join(filter(None, [*found.standing, *found.tests, *found.components, found.advice]))

@@ -7,7 +7,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from aad.problem import maximised_of
+from aad.problem import Problem, maximised_of
 from aad.studies.plugged_in import picks_of_plugins
 from aad.studies.resuming import built_in_code, require_unchanged
 from aad.studies.subject import Subject
@@ -38,12 +38,14 @@ def open_study(
     if store.fact("identity") is not None:
         store.set_facts(baselines=baselines)
     else:
+        problem = subject.catalog and subject.catalog.problem
         store.set_facts(
             identity=identity,
             name=subject.name,
             objectives=list(subject.objectives),
-            maximise=maximised_of(subject.catalog.problem) if subject.catalog else [],
+            maximise=maximised_of(problem) if problem else [],
             plugged_in=picks_of_plugins(subject.catalog, subject.space) if subject.catalog else {},
+            has_look_alikes=bool(problem) and type(problem).generate_like is not Problem.generate_like,
             instances={phase: [each.name for each in instances] for phase, instances in subject.instances.items()},
             unseen=subject.test_is_unseen,
             baselines=baselines,

@@ -130,7 +130,7 @@ def run_tuning(
     subject: Subject, plan: Plan, workforce: Workforce, folder: Path | None, resume: bool, facts: Mapping[str, Any]
 ) -> RunData:
     """Tune, then test the winner against the baselines. `check_tuning` must have passed."""
-    facts = {**facts, "start": plan.start, "falls_back": plan.falls_back}
+    facts = {**facts, "start": plan.start, "falls_back": plan.falls_back, "is_design": plan.is_design}
     with open_study(folder, resume, subject, tuning_identity(subject, plan), facts) as store:
         _go_on(store, plan, facts)
         workforce.prepare(subject.space, list(subject.baselines.values()), subject.training[0])

@@ -119,7 +119,9 @@ class Driver:
         if not self._elites:
             return task
         known, rng = self.store.configurations(), np.random.default_rng([self.plan.seed, 4, len(self.ledger)])
-        history = [(self.runner.trial_of(key, known[key.configuration]), cost) for key, cost in self.ledger.costs.items()]
+        history = [
+            (self.runner.trial_of(key, known[key.configuration]), cost) for key, cost in self.ledger.costs.items()
+        ]
         return replace(task, rng=rng, initial=self._elites, history=history)
 
     def _run_leg(self) -> None:

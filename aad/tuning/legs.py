@@ -7,7 +7,10 @@ from typing import NamedTuple
 
 from aad.tuning.store import Store, TrialKey
 
-_CONCLUSIONS = ("finished", "stopped", "elites", "challenger", "confirmation", "tested", "description", "ablation")
+_CONCLUSIONS = (
+    *("finished", "stopped", "elites", "challenger", "confirmation"),
+    *("tested", "description", "design", "ablation"),
+)
 
 
 class Leg(NamedTuple):

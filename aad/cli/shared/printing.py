@@ -1,5 +1,7 @@
 """Tables and sections of a report, on the terminal."""
 
+import textwrap
+
 from aad.report.content import Section, Table, cell_text
 
 
@@ -21,6 +23,10 @@ def print_table(table: Table) -> None:
 
 
 def print_section(section: Section) -> None:
-    print(f"\n{section.title}. {section.text}".rstrip())
+    print(f"\n{section.title}{'' if section.title.endswith('?') else '.'} {section.text}".rstrip())
+    if section.code:
+        print(textwrap.indent(section.code, "  "))
     if section.table:
         print_table(section.table)
+    if section.closing:
+        print(section.closing)

@@ -15,6 +15,7 @@ from aad.errors import InputError
 from aad.execution.pools import open_pool
 from aad.execution.processes import available_cores
 from aad.feedback import Progress, command_text
+from aad.files.folders import WINNERS
 from aad.files.text import assumed_encoding
 from aad.registry.choices import presets_of
 from aad.registry.plugins import load_plugin
@@ -28,6 +29,7 @@ from aad.tuning.runner import Workforce
 from aad.tuning.store import FILE_NAME, Store
 
 TUNE_BUDGET = 1200
+DESIGN_TUNER, DESIGN_BUDGET, LEAST_DESIGN_BUDGET = "thompson", 3500, 48  # Most of its runs are short.
 RUNS = Path("runs")
 
 
@@ -89,6 +91,22 @@ def set_up(
     return subject, plan, options.workers or workers
 
 
+def set_up_tuning(options: Options, resumed: Path | None) -> tuple[Subject, Plan, int | None]:
+    """Like `set_up`. A stored run keeps its tuner and its budget, and a design from nothing has its own."""
+    stored: dict[str, Any] = {}
+    if resumed:
+        with Store.read(resumed) as store:
+            stored = store.fact("identity", {})
+    tuner = options.tuner or stored.get("tuner") or "ifrace"
+    subject, plan, workers = set_up(options, [tuner], stored.get("budget") or TUNE_BUDGET, resumed)
+    if plan.is_design and not stored:
+        is_open = not (options.tuner or options.setting) and (options.budget or DESIGN_BUDGET) >= LEAST_DESIGN_BUDGET
+        plan = replace(plan, tuner=DESIGN_TUNER if is_open else tuner)
+        if plan.tuner == DESIGN_TUNER and not (options.budget or options.seconds):
+            plan = replace(plan, budget=DESIGN_BUDGET)
+    return subject, plan, workers
+
+
 @contextlib.contextmanager
 def working(
     subject: Subject, workers: int | None, options: Options, kind: str, folder: Path | None
@@ -113,9 +131,10 @@ def conclude(data: RunData, folder: Path) -> None:
     from aad.report.page import content_of
 
     content = content_of(data)
-    for section in content.sections:
-        if section.in_terminal:
+    for section in (*content.sections, *content.summary):
+        if section.in_terminal and not section.is_empty:
             print_section(section)
-    names = ("best.json", "verdict.json", "summary.csv", "report.html")
-    written = [str(folder / name) for name in names if (folder / name).exists()]
-    print(f"\n{content.verdict}\nSee {', '.join(written)}")
+    names = [name for name in (*WINNERS, "verdict.json", "summary.csv") if (folder / name).exists()]
+    beside = f", and beside it {', '.join(names)}" if names else ""
+    print("" if content.summary else f"\n{content.verdict}")
+    print(f"See {folder / 'report.html'}{beside}")
