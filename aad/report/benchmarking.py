@@ -16,7 +16,6 @@ from aad.report.objectives import measured, measures
 from aad.report.shared import configurations_table, failures_section, plots, provenance_section
 from aad.types import Array
 
-
 MEANINGS = {
     "cost": "A cost says how far a result is from the ideal, on a scale that all instances share; lower is better.",
     "D-metric": "D-metric: mean distance from the front of all runs (IGD), lower is better. Hypervolume: higher is "

@@ -47,7 +47,7 @@ def _plain(text: str) -> str:
     return _NAME.sub(r"\1", text)
 
 
-def _markdown(text: str) -> str:
+def markdown_text(text: str) -> str:
     return _marked(text, lambda part: re.sub(r"([\\`*_\[\]<>|#&~$])", r"\\\1", part), "`{}`".format)
 
 
@@ -91,11 +91,13 @@ def as_text(description: Mapping[str, Any]) -> str:
 
 
 def as_markdown(description: Mapping[str, Any]) -> str:
-    lines = [_markdown(" ".join(description["sentences"])), ""]
+    lines = [markdown_text(" ".join(description["sentences"])), ""]
     lines += [*(f"    {line}".rstrip() for line in description["pseudocode"]), ""]
     for component in description["components"]:
-        lines.append(f"- **`{component['name']}`** ({_markdown(component['slot'])}). {_markdown(_about(component))}")
-        lines += [f"  - {_markdown(setting)}" for setting in _settings(component)]
+        lines.append(
+            f"- **`{component['name']}`** ({markdown_text(component['slot'])}). {markdown_text(_about(component))}"
+        )
+        lines += [f"  - {markdown_text(setting)}" for setting in _settings(component)]
     return "\n".join(lines)
 
 

@@ -64,7 +64,7 @@ def _elites(data: RunData) -> Section:
     return Section("Elites", text + _why_first(data, ids), Table(table.header, [*head, *table.rows]) if ids else None)
 
 
-def _contenders(data: RunData) -> dict[str, int]:
+def contenders_of(data: RunData) -> dict[str, int]:
     named = {_label(data, id, f"configuration {id}"): id for id in data.facts.get("tested", [])}
     return {label: id for label, id in {**named, **data.facts["baselines"]}.items() if data.tests_of(id)}
 
@@ -156,7 +156,7 @@ def tuning_content(data: RunData) -> Content:
     def shares() -> dict[str, float]:
         return dict(itertools.islice(data.importance.items(), MOST_IMPORTANT))
 
-    ablated, contenders = "ablation" in data.facts, _contenders(data)
+    ablated, contenders = "ablation" in data.facts, contenders_of(data)
     sections = [
         *([description_section(data.facts["description"])] if "description" in data.facts else []),
         *_test(data, contenders),

@@ -79,6 +79,17 @@ def _warn_of_built_in_code(store: Store, subject: Subject) -> None:
     warnings.warn(f"{store.folder}: {cause}; its stored trials may not compare exactly with new ones", stacklevel=1)
 
 
+def code_edits(stored: Mapping[str, Any], now: Mapping[str, Any]) -> str:
+    """Return what differs in the user's code between two identities, in words; nothing if it is the same."""
+    code = {name: value for name, value in stored.items() if name in _CODE}
+    if "component code" in code:  # The older digests also cover what a plugin calls in aad.
+        del code["plugin code"]
+    elif "plugin code" in code:
+        beyond_comparison = {name for name, digest in now["plugin code"].items() if digest is None}
+        code["plugin code"] = {name: old for name, old in code["plugin code"].items() if name not in beyond_comparison}
+    return _listed(list(_changes(code, now)))
+
+
 def require_unchanged(store: Store, subject: Subject, identity: Mapping[str, Any], trust_changes: bool = False) -> None:
     """A change to the user's code is let through while no cost is stored, or if the user vouches for it."""
     if not (stored := store.fact("identity")):
@@ -92,18 +103,12 @@ def require_unchanged(store: Store, subject: Subject, identity: Mapping[str, Any
             raise InputError(f"{store.folder}: cannot go on with this run, because {lower}")
     if changes := list(_changes(settings, now)):
         raise InputError(f"{store.folder}: cannot go on with this run, because it has changed: {_listed(changes)}")
-    code = {name: value for name, value in stored.items() if name in _CODE}
-    if "component code" in code:  # The older digests also cover what a plugin calls in aad.
-        del code["plugin code"]
-    elif "plugin code" in code:
-        beyond_comparison = {name for name, digest in now["plugin code"].items() if digest is None}
-        code["plugin code"] = {name: old for name, old in code["plugin code"].items() if name not in beyond_comparison}
-    edits, refused = list(_changes(code, now)), store.fact("refused")
+    edits, refused = code_edits(stored, now), store.fact("refused")
     if (edits or refused) and not trust_changes and _has_costs(store):
         if refused:
             raise InputError(f"{store.folder}: cannot go on with this run; mend this and start a new one: {refused}")
         raise InputError(
-            f"{store.folder}: cannot go on with this run, because its code has changed: {_listed(edits)}. Start a new "
+            f"{store.folder}: cannot go on with this run, because its code has changed: {edits}. Start a new "
             "run, or if the change cannot alter any cost, add --trust-changes (trust_changes=True in Python)"
         )
     if edits or refused:
@@ -117,7 +122,7 @@ def _kept(stored: Configuration | None, now: Configuration, is_preset: bool) -> 
 
 
 def subject_as_stored(subject: Subject, folder: Path, presets: Collection[str], progress: Progress) -> Subject:
-    """Give a problem the space, the cost and the baselines of its stored run. `presets` are the labels that name no file."""
+    """Give a problem the space, cost and baselines of its stored run. `presets` are the labels that name no file."""
     with Store.read(folder) as store:
         facts, known = store.facts(), store.configurations()
     if not isinstance(subject.target, AlgorithmTarget) or "identity" not in facts:

@@ -13,6 +13,7 @@ import aad
 # From the top. A module may import from its own floor and from those below, and nothing may lead back to it.
 FLOORS = [
     {"__main__", "cli"},
+    {"export"},
     {"studies", "scenario"},
     {"report", "analysis"},
     {"tuning"},

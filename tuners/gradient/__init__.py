@@ -10,5 +10,8 @@ __all__ = ["gradient"]
 
 @tuner("gradient", settings=["confidence", "testType", "sampleInstances"])
 def gradient(task: Task) -> Proposals:
-    """Run every configuration once, and move all parameters a little towards those that did well."""
+    """Run every configuration once, and move all parameters a little towards those that did well.
+
+    Source: after Wierstra et al. (2014).
+    """
     return Climb(task).run()

@@ -11,5 +11,8 @@ __all__ = ["ifrace"]
 
 @tuner("ifrace", settings=DOMAINS)
 def ifrace(task: Task) -> Proposals:
-    """Elitist iterated racing."""
+    """Elitist iterated racing.
+
+    Source: after Lopez-Ibanez et al. (2016).
+    """
     return IteratedRacing(task, settings_of(task)).run()

@@ -8,7 +8,10 @@ __all__ = ["smac"]
 
 @tuner("smac", settings=["inFlight", "stock"])
 def smac(task: Task) -> Proposals:
-    """Bayesian optimisation with a random forest over configurations and instance features."""
+    """Bayesian optimisation with a random forest over configurations and instance features.
+
+    Source: Lindauer et al. (2022).
+    """
     from .proposing import propose  # Importing SMAC takes over a second.
 
     return propose(task)

@@ -10,5 +10,8 @@ __all__ = ["thompson"]
 
 @tuner("thompson", settings=["halvings"])
 def thompson(task: Task) -> Proposals:
-    """Learn the effect of each parameter from ranked runs, and try what is best under effects that are plausible."""
+    """Learn the effect of each parameter from ranked runs, and try what is best under effects that are plausible.
+
+    Source: after Thompson (1933).
+    """
     return Search(task).run()

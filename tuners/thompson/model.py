@@ -45,7 +45,7 @@ class Model:
         self._fit()
 
     def _fit(self) -> None:
-        """A parameter's effects sum to 0 over its recent uses, so what its whole component is worth goes to the parent."""
+        """A parameter's effects sum to 0 over its recent uses, so the worth of its component goes to the parent."""
         uses = self._uses + 0.1
         usual = sparse.diags_array(uses / (self._members.T @ uses)[self._owner])
         centring = sparse.eye_array(len(uses)) - self._members @ (usual @ self._members).T

@@ -78,7 +78,7 @@ class Search:
             self.visits[instance] += 1
 
     def _check(self, finalists: list[Configuration]) -> Generator[Batch, list[float], list[Configuration]]:
-        """The model's best has never run. It rests on all runs, so it yields only if it fails or nearly always loses."""
+        """The model's best has never run. As it rests on all runs, only a failure or a rout puts it second."""
         task = self.task
         count = max(min(LAST_PAIRS, task.remaining() // len(finalists)), 1)
         instances = task.rng.permutation(task.instances)
