@@ -92,12 +92,15 @@ def evaluate(node: Expression, values: Mapping[str, Any]) -> Any:
         if (item := evaluate(node[1], values)) is None:  # An active parameter may have the category None.
             return node[1][0] == "name" and node[1][1] in values and None in node[2]
         return any(member is not None and _compare("==", item, member) for member in node[2])
-    operands = [evaluate(child, values) for child in node[1:]]
     if kind in ("&", "|"):
-        decisive = kind == "|"
-        if any(operand is not None and bool(operand) == decisive for operand in operands):
-            return decisive
-        return None if None in operands else not decisive
+        decisive, is_known = kind == "|", True
+        for child in node[1:]:
+            if (operand := evaluate(child, values)) is None:
+                is_known = False
+            elif bool(operand) == decisive:
+                return decisive
+        return not decisive if is_known else None
+    operands = [evaluate(child, values) for child in node[1:]]
     if kind == "is.na":
         return operands[0] is None
     if None in operands:
