@@ -111,7 +111,7 @@ def _shifted(share: float, log_odds: float) -> float:
     sweeps=Integer(1, 8, default=2, meaning="passes over the prices, down and up in turn"),
     steps=Integer(3, 40, default=10, log=True, meaning="prices in one sweep"),
     high_price=Real(0.02, 5, default=0.15, log=True, meaning="the most that a step of the second objective costs"),
-    low_price=Real(0.0003, 0.02, default=0.001, log=True, meaning="the least that it costs"),
+    low_price=Real(0.00003, 0.02, default=0.001, log=True, meaning="the least that it costs"),
     opening=Real(0, 0.5, default=0.2, meaning="the share of the budget before the sweeps"),
     temperature=Real(0.005, 0.5, default=0.05, log=True, meaning="where the walker's temperature starts at each price"),
     guidance=Real(0.01, 10, default=0.3, log=True, meaning="the weight of the decoder's tie-breaker"),

@@ -9,7 +9,7 @@ from ..splits import add_cut, find_cut, most_sublots, remove_cut
 
 EXTEND = 0.45
 EXTENSION = Real(
-    0.1, 0.9, default=EXTEND, meaning="the chance that a change of sublots takes in one more stage, each way"
+    0.1, 0.98, default=EXTEND, meaning="the chance that a change of sublots takes in one more stage, each way"
 )
 
 
