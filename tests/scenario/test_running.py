@@ -30,7 +30,7 @@ def one_run(path, configuration):
     return subject.target.command(job), subject.target.run(job)
 
 
-@pytest.mark.parametrize("tuner", ["ifrace", "guided", "gradient", "random", "smac"])
+@pytest.mark.parametrize("tuner", ["ifrace", "guided", "gradient", "thompson", "random", "smac"])
 def test_every_tuner_runs_a_scenario_with_initial_configurations_and_a_test(tmp_path, tuner):
     write(tmp_path / "first.txt", "y x\n0.1 0.9\n")
     path = scenario(
@@ -47,7 +47,7 @@ def test_every_tuner_runs_a_scenario_with_initial_configurations_and_a_test(tmp_
     assert ["-x", "0.9", "-y", "0.1"] in [call[4:] for call in tuning]
 
 
-@pytest.mark.parametrize("tuner", ["ifrace", "guided", "gradient", "random", "smac"])
+@pytest.mark.parametrize("tuner", ["ifrace", "guided", "gradient", "thompson", "random", "smac"])
 def test_max_time_counts_the_time_that_the_runner_reports(tmp_path, tuner):
     aad_command(
         "tune", "--scenario", scenario(tmp_path, extra="maxTime = 60"), "--tuner", tuner, "--out", tmp_path / "run"

@@ -25,7 +25,7 @@ from aad.tuning.targets import Instance, Target
 
 PLANE = {"x": aad.Real(0, 1), "y": aad.Real(0, 1)}
 HERE = {"workers": 0, "quiet": True}
-ALL = ["ifrace", "guided", "gradient", "random", pytest.param("smac", marks=pytest.mark.slow)]
+ALL = ["ifrace", "guided", "gradient", "thompson", "random", pytest.param("smac", marks=pytest.mark.slow)]
 
 
 def bowl(configuration, instance, seed):

@@ -20,7 +20,7 @@ from aad.space.domains import Parameter
 from aad.space.parameter_file import read_parameters
 from aad.tuning.protocol import tuner_named
 
-TUNERS = ["ifrace", "guided", "gradient", "random", "smac"]
+TUNERS = ["ifrace", "guided", "gradient", "thompson", "random", "smac"]
 PLANE = {"x": aad.Real(0, 1), "y": aad.Real(0, 1)}
 RULES = """
 kind  "" c (a, b, c)

@@ -14,4 +14,6 @@ def thompson(task: Task) -> Proposals:
 
     Source: after Thompson (1933).
     """
-    return Search(task).run()
+    if not task.space.tuned:
+        return [task.space.sample(task.rng)]
+    return (yield from Search(task).run())

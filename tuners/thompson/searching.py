@@ -1,8 +1,6 @@
-"""The generations of the tuner thompson: where they run, for how long, and the check that ends them."""
+"""The generations of the tuner thompson, the choice of a branch, and the check that ends them."""
 
 import collections
-import json
-import os
 from collections.abc import Generator, Sequence
 
 import numpy as np
@@ -12,17 +10,18 @@ from aad.analysis import row_ranks
 from aad.space import Configuration, configuration_key
 from aad.tuning import Proposals
 
+from .branches import Branch, branches_of, shares_of
+from .instances import Instances
 from .model import Model
 
-GENERATION, GENERATIONS_AT_ONCE = 8, 2
-DOUBT = 0.35  # Draws as wide as the posterior would have dozens of parameters wrong at once, and teach little.
-HALF_LIFE = 0.2  # Of what the model knows, as a share of the budget. It is shorter at first, when much changes.
-HALVINGS = 3
-LENGTHENING = (0.25, 0.5, 0.9)  # After these shares of the budget, runs become twice as long.
-FOCUS = 1.0
-SIZE_POWER = 0.5
-LAST_PAIRS, LEAST_BUDGET, MOST_DRAWS = 8, 48, 8
-globals().update(json.loads(os.environ.get("XK", "{}")))
+GENERATION, MOST_AT_ONCE, BUDGET_FOR_EACH_MORE = 8, 4, 800
+DOUBT = 0.6  # Draws as wide as the posterior would have dozens of parameters wrong at once, and teach little.
+HALF_LIFE = 0.3  # Of what the model knows, as a share of the budget. It is shorter at first, when much changes.
+HALVINGS, SHORTEST_UNTIL = 1, 0.3  # Up to this share of the budget, runs are halved once more.
+OPENING, KEPT_BRANCHES, TRIAL_OF_BRANCHES, DUEL_SHARE = 0.06, 4, 0.3, 0.02
+LAST_PAIRS, LEAST_GENERATIONS, MOST_DRAWS = 8, 4, 8
+
+Step = Generator[Batch, list[float], None]
 
 
 def _distinct(configurations: Sequence[Configuration]) -> list[Configuration]:
@@ -31,32 +30,33 @@ def _distinct(configurations: Sequence[Configuration]) -> list[Configuration]:
 
 class Search:
     def __init__(self, task: Task) -> None:
-        self.task, self.seed = task, task.new_seed()
+        self.task, self.instances = task, Instances(task)
         try:
-            self.halvings = Integer(0, 10).parse(task.settings.get("halvings", HALVINGS)) if task.sizes else 0
+            self.halvings = Integer(0, 9).parse(task.settings.get("halvings", HALVINGS)) if task.sizes else 0
         except InputError as error:
             raise InputError(f"the setting halvings: {error}") from None
-        self.spreads, self.visits = np.zeros(task.instances), np.zeros(task.instances)
-        self.leaders: list[Configuration] = []
+        self.model = Model(task.space, task.initial[0] if task.initial else {})
+        self.branches: list[Branch] = [{}] if task.initial else branches_of(task.space)
+        self.best: Configuration | None = None  # By the model.
+        self.leader: Configuration | None = None  # Of the latest generation.
+        self.reserve = LAST_PAIRS * (2 + len(task.initial))
+        # Trials that repeat cost nothing, so a tiny space would never use its budget up.
+        self.spent, self.most = len(task.history), len(task.history) + 3 * task.remaining()
 
-    def _instances(self, count: int) -> list[int]:
-        """Prefer those that are small, and those on which costs have differed more than elsewhere."""
-        appeal = np.exp(FOCUS * self.spreads / (self.visits + 1))
-        appeal /= np.maximum(self.task.sizes or 1.0, 1e-9) ** SIZE_POWER
-        return list(self.task.rng.choice(len(appeal), count, p=appeal / appeal.sum()).tolist())
+    @property
+    def _left(self) -> int:
+        return self.task.remaining() - self.reserve
 
-    def _new_seed(self) -> int:
-        return self.seed if self.task.deterministic else self.task.new_seed()
-
-    def _generation(self, model: Model) -> list[Configuration]:
-        drawn: list[Configuration] = []
+    def _generation(self, branches: Sequence[Branch]) -> list[Configuration]:
+        rng, drawn = self.task.rng, list[Configuration]()
         for attempt in range(MOST_DRAWS):
-            drawn = _distinct([*drawn, *model.sample(self.task.rng, GENERATION, DOUBT * 2**attempt)])
+            given = [branches[index] for index in np.resize(rng.permutation(len(branches)), GENERATION).tolist()]
+            drawn = _distinct([*drawn, *self.model.sample(rng, given, DOUBT * 2**attempt)])
             if len(drawn) >= GENERATION:
                 break
-        return drawn[:GENERATION] or [self.task.space.sample(self.task.rng) for _ in range(GENERATION)]
+        return drawn[:GENERATION] or [self.task.space.sample(rng) for _ in range(GENERATION)]
 
-    def _learn(self, model: Model, results: Sequence[tuple[Trial, float]], memory: float) -> None:
+    def _learn(self, results: Sequence[tuple[Trial, float]], memory: float) -> None:
         alike: dict[tuple[int, int, int], list[tuple[Configuration, float]]] = collections.defaultdict(list)
         for trial, cost in results:
             alike[trial.instance, trial.seed, trial.halvings].append((trial.configuration, cost))
@@ -64,59 +64,73 @@ class Search:
         for (instance, *_), runs in alike.items():
             configurations, costs = [each for each, _ in runs], np.array([cost for _, cost in runs])
             if len(finite := costs[np.isfinite(costs)]):
-                self.leaders.append(configurations[int(costs.argmin())])
+                self.leader = configurations[int(costs.argmin())]
             if len(finite) and len(runs) > 1:
-                ranks = row_ranks(costs[None])[0]
-                generations.append((configurations, (ranks - ranks.mean()) / np.arange(len(runs)).std()))
-                self._note_spread(instance, float(np.ptp(np.percentile(finite, [25, 75]))))
-        model.learn(generations, memory)
+                ranks, weight = row_ranks(costs[None])[0], self.instances.note(instance, finite) ** 0.5
+                generations.append((configurations, weight * (ranks - ranks.mean()) / np.arange(len(runs)).std()))
+        self.model.learn(generations, memory)
 
-    def _note_spread(self, instance: int, spread: float) -> None:
-        self.recent.append(spread)
-        if usual := float(np.mean(self.recent)):
-            self.spreads[instance] += np.log(max(spread / usual, 0.05)) + 0.5
-            self.visits[instance] += 1
+    def _bests(self) -> list[Configuration | None]:
+        return [self.model.best(self.task.rng, branch, DOUBT) for branch in self.branches]
 
-    def _check(self, finalists: list[Configuration]) -> Generator[Batch, list[float], list[Configuration]]:
-        """The model's best has never run. As it rests on all runs, only a failure or a rout puts it second."""
-        task = self.task
-        count = max(min(LAST_PAIRS, task.remaining() // len(finalists)), 1)
-        instances = task.rng.permutation(task.instances)
-        pairs = [(each, self._new_seed()) for each in np.resize(instances, count).tolist()]
-        heard = yield Batch([Trial(each, *pair) for each in finalists for pair in pairs], finalists[0])
-        costs: Array = np.reshape(heard, (len(finalists), count))
-        costs = costs[:, np.isfinite(costs).any(axis=0)]  # A pair on which all fail says nothing about them.
+    def _train(self, until: float, is_mixed: bool = False) -> Step:
+        """Run generations up to a share of the budget. Unless they are mixed, each stays within one branch."""
+        rng, shares = self.task.rng, shares_of(self._bests())
+        while self._left >= GENERATION and self.spent < min(until * (total := self.spent + self._left), self.most):
+            share = self.spent / total
+            count = min(MOST_AT_ONCE, 1 + total // BUDGET_FOR_EACH_MORE, self._left // GENERATION)
+            halvings = self.halvings and self.halvings + (share < SHORTEST_UNTIL)
+            trials = [
+                Trial(configuration, *pair, halvings)
+                for pick, pair in zip(rng.choice(len(shares), count, p=shares), self.instances.pairs(count))
+                for configuration in self._generation(self.branches if is_mixed else [self.branches[pick]])
+            ]
+            costs = yield Batch(trials, self.best)
+            half_life = HALF_LIFE * min(1, 0.3 + 2 * share) * total
+            self._learn(list(zip(trials, costs)), 0.5 ** (len(trials) / half_life))
+            self.spent += len(trials)
+            self.best = self.model.best(rng, {} if is_mixed else self.branches[0], DOUBT) or self.best
+
+    def _costs(
+        self, rivals: Sequence[Configuration], pairs: Sequence[tuple[int, int]], halvings: int
+    ) -> Generator[Batch, list[float], Array]:
+        """Return costs indexed [rival, pair]. A pair on which all fail says nothing about them, and is left out."""
+        heard = yield Batch([Trial(each, *pair, halvings) for each in rivals for pair in pairs], self.best)
+        self.spent += len(heard)
+        costs: Array = np.reshape(heard, (len(rivals), len(pairs)))
+        return costs[:, np.isfinite(costs).any(axis=0)]
+
+    def _choose_branch(self) -> Step:
+        """Tune the likeliest branches a little, and then let their best configurations meet, halving the field."""
+        yield from self._train(OPENING, is_mixed=True)
+        order = np.argsort(self.model.effects_of(*self.branches[0]), kind="stable")
+        self.branches = [self.branches[index] for index in order[:KEPT_BRANCHES]]
+        yield from self._train(TRIAL_OF_BRANCHES)
+        rivals = [(branch, best) for branch, best in zip(self.branches, self._bests()) if best]
+        while len(rivals) > 1 and self._left >= len(rivals):
+            runs = min(int(DUEL_SHARE * (self.spent + self._left)), self._left)
+            pairs = self.instances.pairs(max(runs // len(rivals), 1))
+            costs = yield from self._costs([best for _, best in rivals], pairs, self.halvings)
+            rivals = [rivals[index] for index in np.argsort(costs.sum(axis=1), kind="stable")[: (len(rivals) + 1) // 2]]
+        self.branches = [rivals[0][0] if rivals else {}]
+
+    def _check(self, finalists: list[Configuration]) -> Proposals:
+        """The model's best has never run. It rests on all runs, so it yields only if it fails or always loses."""
+        count = max(min(LAST_PAIRS, self.task.remaining() // len(finalists)), 1)
+        costs = yield from self._costs(finalists, self.instances.pairs(count, by_appeal=False), 0)
         sound = [index for index in np.argsort(costs.sum(axis=1), kind="stable") if np.isfinite(costs[index]).all()]
         if not (sound and costs.size):
             raise InputError("every candidate failed or cost Inf on some instance, so there is none to choose")
-        if 0 in sound and (costs[sound[0]] < costs[0]).mean() < 1 - 1 / LAST_PAIRS:
+        if 0 in sound and not (costs[sound[0]] < costs[0]).all():
             sound.insert(0, sound.pop(sound.index(0)))
         return [finalists[index] for index in sound]
 
     def run(self) -> Proposals:
-        task, spent, best = self.task, 0, None
-        if not task.space.tuned:
-            return [task.space.sample(task.rng)]
-        reserve = LAST_PAIRS * (2 + len(task.initial))
-        task.require_runs(LEAST_BUDGET - 2 * LAST_PAIRS + reserve, "for the tuner thompson")
-        model = Model(task.space, task.initial[0] if task.initial else {})
-        self.recent: collections.deque[float] = collections.deque(maxlen=30)
-        self._learn(model, task.history[-max(len(task.history) // 2, 1) :], 1.0)
-        spent, most = len(task.history), len(task.history) + 3 * task.remaining()
-        # Trials that repeat cost nothing, so a tiny space would never use its budget up.
-        while (left := task.remaining() - reserve) >= GENERATION and spent < most:
-            share = spent / (spent + left)
-            halvings = max(self.halvings - sum(share >= each for each in LENGTHENING), 0)
-            trials = [
-                Trial(configuration, instance, seed, halvings)
-                for instance in self._instances(min(GENERATIONS_AT_ONCE, left // GENERATION))
-                for seed in [self._new_seed()]
-                for configuration in self._generation(model)
-            ]
-            costs = yield Batch(trials, best)
-            half_life = HALF_LIFE * min(1, 0.3 + 2 * share) * (spent + left)
-            self._learn(model, list(zip(trials, costs)), 0.5 ** (len(trials) / half_life))
-            spent += len(trials)
-            best = model.best(task.rng, DOUBT) or best
-        finalists = _distinct([*([best] if best else []), *self.leaders[-1:], *task.initial])
+        task = self.task
+        task.require_runs(LEAST_GENERATIONS * GENERATION + self.reserve, "for the tuner thompson")
+        self._learn(task.history[len(task.history) // 2 :], 1.0)
+        if len(self.branches) > 1:
+            yield from self._choose_branch()
+        yield from self._train(1.0)
+        finalists = _distinct([each for each in (self.best, self.leader, *task.initial) if each])
         return (yield from self._check(finalists or [task.space.sample(task.rng)]))

@@ -42,7 +42,7 @@ Space = Annotated[
 ]
 Start = Annotated[list[str] | None, Option(metavar="CONFIG", help="A configuration to try first; repeatable.")]
 Setting = Annotated[list[str] | None, Option(metavar="NAME=VALUE", help="A setting of the tuner; repeatable.")]
-Budget = Annotated[int | None, count("Target runs for each tuning.  [default: 1200; 3500 to design; 500 to compare]")]
+Budget = Annotated[int | None, count("Target runs for each tuning.  [default: 1200; 2500 to design; 500 to compare]")]
 Evals = Annotated[int | None, count("Evaluations in a run; makes results repeatable.", 10**18)]
 TimeFactor = Annotated[
     float | None, amount("MS", "Milliseconds a run, times the size.  [default: 0.5; 0.25 to compare]")
@@ -76,7 +76,10 @@ TrustChanges = Annotated[
 ]
 Tuner = Annotated[
     str | None,
-    Option(metavar="NAME", help="ifrace, guided, gradient, thompson, smac or random.  [default: by the job]"),
+    Option(
+        metavar="NAME",
+        help="ifrace, guided, gradient, thompson, smac or random.  [default: ifrace; thompson to design]",
+    ),
 ]
 FromScratch = Annotated[
     bool | None, Option("--from-scratch", help="Neither start from the problem's default, nor fall back on it.")

@@ -29,7 +29,7 @@ from aad.tuning.runner import Workforce
 from aad.tuning.store import FILE_NAME, Store
 
 TUNE_BUDGET = 1200
-DESIGN_TUNER, DESIGN_BUDGET, LEAST_DESIGN_BUDGET = "thompson", 3500, 48  # Most of its runs are short.
+DESIGN_TUNER, DESIGN_BUDGET, LEAST_DESIGN_BUDGET = "thompson", 2500, 48  # Its runs are short.
 RUNS = Path("runs")
 
 
