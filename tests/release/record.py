@@ -2,6 +2,7 @@
 
 The folder f1908a6 was made by the commit of that name. Never record it again; a later release gets its own. Its
 helper_digests.json has that commit's `Fingerprint(helper).digest` of each public helper, which no later one needs.
+Of the release 5b64365, whose files have the same formats, only surface.json is kept.
 """
 
 import json

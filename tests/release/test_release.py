@@ -38,9 +38,9 @@ def columns_of(path):
     return {name: cells for name, *cells in zip(header, *rows) if "seconds" not in name}
 
 
-@pytest.fixture(scope="module")
-def surfaces():
-    return read_json(RELEASE / "surface.json"), surface()
+@pytest.fixture(scope="module", params=["f1908a6", "5b64365"])
+def surfaces(request):
+    return read_json(RELEASE.with_name(request.param) / "surface.json"), surface()
 
 
 def test_every_public_name_takes_its_arguments_in_their_places_and_needs_no_more(surfaces):
