@@ -38,8 +38,8 @@ def open_page():
         contextlib.closing(playwright.chromium.launch(executable_path=browser_path())) as browser,
     ):
 
-        def visit(path):
-            page = browser.new_page(viewport={"width": 1300, "height": 900})
+        def visit(path, width=1300):
+            page = browser.new_page(viewport={"width": width, "height": 900})
             page.on("pageerror", trouble.append)
             page.on("dialog", trouble.append)
             page.on("console", lambda message: message.type == "error" and trouble.append(message.text))

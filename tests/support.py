@@ -1,5 +1,6 @@
 """Helpers for all tests."""
 
+import csv
 import json
 import os
 import shutil
@@ -50,6 +51,10 @@ def write(path, content):
 
 def read_json(path):
     return json.loads(path.read_text(encoding="utf-8"))
+
+
+def rows_of(path):
+    return list(csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines()))
 
 
 def stored_trials(folder, columns="phase, configuration, instance, seed, cost, ended"):

@@ -80,7 +80,7 @@ def _standing(data: RunData, brief: bool) -> str | None:
     evidence += " Mean and ranks disagree." if check["disputed"] else ""
     if check["earned"]:
         return f"best.json is the tuner's winner, which proved better than the default{'.' if brief else evidence}"
-    kept = "; designed.json holds that one." if brief and "design" in data.facts else "." if brief else evidence
+    kept = "; the tuner's best is in designed.json." if brief and "design" in data.facts else "." if brief else evidence
     return f"best.json is the default, as the tuner's best has not earned its place{kept}"
 
 
@@ -157,8 +157,8 @@ def _tested(data: RunData, brief: bool) -> Findings:
     if "problem" not in data.facts["identity"]:
         return Findings([], lines)
     lost, length = {"test"} if duels.get("default", _Duel("")).is_lost else set(), _length(data)
-    if sides and data.tests_of(winner, "long"):
-        label = next(iter(sides))
+    label = next(iter(sides), "")
+    if sides and data.tests_of(sides[label][1], "long") and data.tests_of(baselines[label], "long"):
         duel = _duel(data, sides[label], label, "long", brief)
         length += f" At {LONG_STRETCH} times that length, {duel.sentence}"
         lost |= {"long"} if duel.is_lost and label == "default" else set()

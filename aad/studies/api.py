@@ -113,7 +113,8 @@ def tune(
     features
         For each instance, numbers that describe it, as rows or as a dict by instance. SMAC uses them.
     from_scratch
-        For a problem: neither start from its default configuration, nor fall back on it.
+        For a problem: neither start from its default configuration, nor fall back on it. A built-in problem with
+        nothing of yours (components, options, a space, instances or `initial`) never starts from its default.
     initial
         Configurations to try first. Values that they leave out take their domains' defaults.
     deterministic

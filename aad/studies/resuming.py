@@ -124,7 +124,7 @@ def _kept(stored: Configuration | None, now: Configuration, is_preset: bool) -> 
 def subject_as_stored(subject: Subject, folder: Path, presets: Collection[str], progress: Progress) -> Subject:
     """Give a problem the space, cost and baselines of its stored run. `presets` are the labels that name no file."""
     with Store.read(folder) as store:
-        facts, known = store.facts(), store.configurations()
+        facts, known, has_long_test = store.facts(), store.configurations(), any(store.trials("long"))
     if not isinstance(subject.target, AlgorithmTarget) or "identity" not in facts:
         return subject
     stored = {label: known[id] for label, id in facts["baselines"].items()}
@@ -143,7 +143,7 @@ def subject_as_stored(subject: Subject, folder: Path, presets: Collection[str], 
         ):
             progress.say(f"The run goes on in the space that it stored, and passes over this: {_listed(differences)}")
     target = replace(subject.target, uses_spans=facts["identity"].get("cost by spans", False))
-    tests_longer = subject.tests_longer and gains_tests
+    tests_longer = subject.tests_longer and (gains_tests or has_long_test)
     return replace(subject, space=space, target=target, baselines=baselines, tests_longer=tests_longer)
 
 
@@ -155,5 +155,5 @@ def plan_as_stored(plan: Plan, subject: Subject, folder: Path, is_preset: Sequen
         return plan
     stored = facts["identity"]["initial configurations"]
     initial = list(map(_kept, stored, plan.initial, is_preset)) if len(stored) == len(plan.initial) else plan.initial
-    start, falls_back = facts.get("start"), facts.get("falls_back", False)
-    return replace(plan, space=subject.space, initial=initial, start=start, falls_back=falls_back)
+    plan = replace(plan, falls_back=facts.get("falls_back", False), is_design=facts.get("is_design", False))
+    return replace(plan, space=subject.space, initial=initial, start=facts.get("start"))

@@ -61,11 +61,11 @@ def algorithm_target(catalog: Catalog, options: Options) -> AlgorithmTarget:
 
 def with_short_runs(subject: Subject, options: Options, mean_seconds: float) -> Subject:
     """Unless the user has set the length of a run, shorten the default to this mean on the training instances."""
-    if options.evals or options.time_factor:
+    if options.evals or options.time_factor or not isinstance(subject.target, AlgorithmTarget):
         return subject
     size = np.mean([subject.catalog.problem.size(each.content) for each in subject.training])
     factor = min(DEFAULT_TIME_FACTOR, float(f"{1000 * mean_seconds / size:.2g}"))
-    return replace(subject, target=algorithm_target(subject.catalog, replace(options, time_factor=factor)))
+    return replace(subject, target=replace(subject.target, time_factor=factor))
 
 
 def problem_subject(

@@ -31,7 +31,9 @@ def numbered_trials(store: Store) -> dict[int, TrialKey]:
 
 def _elites_so_far(store: Store) -> tuple[int, ...]:
     if concluded := store.fact("elites"):
-        return tuple(dict.fromkeys([store.fact("challenger", concluded[0]), *concluded]))
+        # The default may head the elites of a design from nothing, but is no start for it.
+        own = [id for id in concluded if not (store.fact("is_design") and id == store.fact("baselines")["default"])]
+        return tuple(dict.fromkeys([store.fact("challenger", concluded[0]), *own]))
     best, elites = (store.notes(kind)[-1:] for kind in ("best", "elites"))
     ids = [*(note["configurations"][0] for _, note in best), *(id for _, note in elites for id in note["elites"])]
     return tuple(dict.fromkeys(id for id in ids if isinstance(id, int)))

@@ -73,6 +73,7 @@ def test_a_winner_by_luck_does_not_replace_the_default(tuned, tmp_path):
     best, printed = tuned("flat")
     assert best == 0.123 and "best.json is the default, as the tuner's best has not earned its place" in printed
     assert "The default beats 'paper'" in printed and "try --budget 400" in printed
+    assert read_json(tmp_path / "run/designed.json")["dial.x"] != 0.123
     trials = stored_trials(tmp_path / "run", "phase, instance, seed")
     seeds = {phase: {seed for each, _, seed in trials if each == phase} for phase in ("tune", "confirm", "test")}
     assert len(seeds["confirm"]) == 12 and not seeds["confirm"] & (seeds["tune"] | seeds["test"])
@@ -82,7 +83,7 @@ def test_a_winner_by_luck_does_not_replace_the_default(tuned, tmp_path):
     assert "may be all noise" in aad_command("ablate", tmp_path / "run", "--from", start).stdout
 
 
-@pytest.mark.parametrize("tuner", ["ifrace", "guided", "random", "smac"])
+@pytest.mark.parametrize("tuner", ["ifrace", "guided", "thompson", "random", "smac"])
 def test_every_tuner_starts_from_the_default(tuned, tmp_path, tuner):
     best, printed = tuned("needle", "--tuner", tuner)
     assert best == 0.123 and "best.json is the default" in printed and 0.123 in tried_in_tuning(tmp_path / "run")

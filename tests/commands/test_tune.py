@@ -49,20 +49,20 @@ def unbroken(tmp_path_factory):
     return words, folder / "run", printed
 
 
-def test_a_run_ends_with_elites_a_test_against_the_paper_and_three_files(unbroken):
+def test_a_run_ends_with_a_winner_a_test_against_the_paper_and_its_files(unbroken):
     _, run, printed = unbroken
     assert (
-        "Elites" in printed
+        "What won?" in printed
         and "'paper'" in printed
         and "'default'" in printed
         and "test instances that tuning never saw" in printed
     )
-    assert {"best.json", "run.sqlite", "report.html"} <= {path.name for path in run.iterdir()}
+    assert {"best.json", "designed.json", "run.sqlite", "report.html"} <= {path.name for path in run.iterdir()}
 
 
 def test_the_report_describes_the_winner_with_the_plugins_words(unbroken, open_page):
     page, best = open_page(unbroken[1] / "report.html"), read_json(unbroken[1] / "best.json")
-    assert f"each of {best['mdabc.subproblems']} evenly spread" in page.inner_text("pre")
+    assert f"each of {best['mdabc.subproblems']} evenly spread" in page.inner_text("body > section pre")
     assert ("Deal the next unused item" in page.inner_text("body")) == (best["order_crossover"] == "riffle")
 
 
