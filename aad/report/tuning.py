@@ -75,10 +75,10 @@ def _test(data: RunData, contenders: dict[str, int]) -> list[Section]:
     better = f"a {'lower' if data.sign > 0 else 'higher'} {data.measure} is better"
     text = f"Means of the runs on each test instance; {better}."
     sections = [Section("Test", text, instances_table(data, contenders, "test"))]
-    if all(data.tests_of(id, "long") for id in contenders.values()):
+    if longer := {label: id for label, id in contenders.items() if data.tests_of(id, "long")}:
         text = f"One run on each test instance with {length_flag(data, LONG_STRETCH)}."
         sections.append(
-            Section(f"Test at {LONG_STRETCH} times the length", text, instances_table(data, contenders, "long"))
+            Section(f"Test at {LONG_STRETCH} times the length", text, instances_table(data, longer, "long"))
         )
     return sections
 

@@ -112,7 +112,10 @@ def _test(runner: Runner, subject: Subject, elites: list[Configuration], challen
     store.set_facts(tested=list(dict.fromkeys(map(store.id_of, tested))))
     run_tests(runner, subject, [*tested, *subject.baselines.values()], seed)
     if subject.tests_longer:
-        run_tests(runner, subject, [*tested, *subject.baselines.values()], seed, "long")
+        # The verdict on long runs names one rival, and these runs are the dearest.
+        default = subject.baselines.get("default", challenger)
+        rivals = subject.baselines.values() if default == challenger else [default]
+        run_tests(runner, subject, [*tested, *rivals], seed, "long")
 
 
 def _go_on(store: Store, plan: Plan, facts: Mapping[str, Any]) -> None:
