@@ -153,7 +153,9 @@ def fronts(
     ready = [index for index in range(len(names)) if all(data.fronts(id, index) for id in contenders.values())]
     if len(objectives) < 2 or not ready or not contenders:
         return None
-    shown, signs = ready[:: -(-len(ready) // most)], data.signs[:2]
+    # Not at even steps, since instances often repeat a pattern of kinds.
+    shown = [ready[at] for at in np.linspace(0, len(ready) - 1, min(most, len(ready))).astype(int)]
+    signs = data.signs[:2]
     figure, panels = _panels(len(shown), height, top=0.35)
     for axes, instance in zip(panels, shown):
         for (label, id), colour in zip(contenders.items(), itertools.cycle(COLOURS)):

@@ -63,7 +63,7 @@ def _important(data: RunData) -> str:
     if not (shares := list(data.importance.items())[:NAMED_PARAMETERS]):
         return "The runs are too few, or too alike, to tell which parameters mattered."
     named = ", ".join(f"{shortened(name, 40)} ({share:.0%})" for name, share in shares)
-    return f"These parameters explain most of the differences between the configurations tried: {named}."
+    return f"These parameters explain the largest shares of the differences between the configurations tried: {named}."
 
 
 def _near(path: str | Path) -> str:

@@ -1,22 +1,17 @@
 """compare, benchmark, and the pages that they and tune write."""
 
-import csv
 import signal
 
 import numpy as np
 import pytest
 from scipy import stats
-from support import QUICK, aad_command, start_study, stored_trials, write
+from support import QUICK, aad_command, rows_of, start_study, stored_trials, write
 
 import aad
 from aad.analysis.effects import adjusted_means
-from aad.analysis.indicators import coverage, indicators
+from aad.analysis.indicators import coverage, indicators, shares_of_best
 from aad.analysis.picking import knee
 from aad.analysis.statistics import contrasts, verdict
-
-
-def rows_of(path):
-    return list(csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines()))
 
 
 def assert_pictures(page, least):
@@ -38,6 +33,30 @@ def test_hostile_names_stay_text_in_the_page_and_the_csv(tmp_path, open_page):
     assert page.locator("script").count() == 0 and f"KeyError: '{tag}'" in page.inner_text("body")
     rows = rows_of(tmp_path / "trials.csv")
     assert "'=1+1" in rows[0] and {row["instance"] for row in rows} == {tag, tag + "2", "'=1+1"}
+
+
+@pytest.mark.slow
+def test_the_page_fits_a_phone_whatever_the_names(tmp_path, open_page):
+    space = {f"{'a_very_long_name_' * 6}{at}": aad.Categorical([f"{'value' * 20}{n}" for n in "12"]) for at in range(9)}
+    shared = {"test_instances": [1], "budget": 200, "workers": 0, "quiet": True, "out": tmp_path}
+    aad.tune(lambda c: sum(value.endswith("1") for value in c.values()), space, [0], **shared)
+    page = open_page(tmp_path / "report.html", width=344)
+    assert page.evaluate("document.documentElement.scrollWidth") == 344 and page.screenshot(timeout=20_000)
+
+
+@pytest.mark.slow
+def test_a_winner_above_a_better_estimate_comes_with_the_reason(tmp_path):
+    @aad.tuner("stubborn", settings=["order"])
+    def stubborn(task):
+        pair = [{"x": 0.9}, {"x": 0.1}]
+        yield aad.Batch([aad.Trial(each, 0, 1) for each in pair])
+        return pair[:: int(task.settings["order"])]
+
+    for order in (1, -1):
+        shared = {"settings": {"order": order}, "workers": 0, "quiet": True, "out": tmp_path / str(order)}
+        aad.tune(lambda c: c["x"], {"x": aad.Real(0, 1)}, budget=2, tuner="stubborn", **shared)
+        page = (tmp_path / f"{order}/report.html").read_text(encoding="utf-8")
+        assert ("Another has a better estimate" in page) == (order == 1)
 
 
 @pytest.mark.slow
@@ -90,6 +109,11 @@ def test_indicators_on_fronts_worked_out_by_hand():
     assert measured.hypervolume == pytest.approx({"good": 0.21 / 1.21, "poor": 0.01 / 1.21})
     assert (coverage(good, poor), coverage(poor, good), coverage(good, good)) == (1, 0, 0)
     assert knee(np.array([[100, 30], [105, 12], [150, 11], [200, 10]])) == 1
+
+
+def test_a_very_poor_front_does_not_make_good_ones_look_alike():
+    whole, half, far = np.array([[0.0, 10], [4, 0]]), np.array([[4.0, 0]]), np.array([[4000.0, 9000]])
+    assert shares_of_best([whole, half, far]) == pytest.approx([1, 0.75 / 1.25, 0])
 
 
 def test_adjusted_means_allow_for_the_instances_that_a_configuration_met():
