@@ -54,7 +54,7 @@ def _named_by(file: Path, home: Path) -> Iterator[Path]:
 
 def needed_files(plugins: Sequence[Path]) -> set[Path]:
     """Return all that these plugins need. They are files or packages in one folder, and all that is found is too."""
-    home, waiting, needed = plugins[0].parent, list(plugins), set()
+    home, waiting, needed = plugins[0].parent, list(plugins), set[Path]()
     while waiting:
         for file in set(files_of(waiting.pop())) - needed:
             needed.add(file)
