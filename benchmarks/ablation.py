@@ -3,7 +3,7 @@
 import warnings
 
 from common import NO_IMPROVER, arguments, row
-from duels import mean_costs, released_default
+from duels import Duel, released_default
 from scipy.stats import wilcoxon
 
 import aad
@@ -25,7 +25,8 @@ if __name__ == "__main__":
     default = aad.load_problem("hfsp_vs").configurations()["default"]
     rivals = {label: {**default, **change} for label, change in REMOVALS.items()}
     rivals |= {"(the released default)": released_default("makespan")}
-    costs = mean_costs("makespan", list(rivals.values()), options.time_factor, options.instances, options.runs, "large")
+    duel = Duel("makespan", list(rivals.values()), options.time_factor, options.instances, options.runs, "large")
+    costs = duel.costs()
     row("taken away", "mean cost", "worse on", "Wilcoxon p")
     for label, own in zip(rivals, costs):
         differs = (own != costs[0]).any()

@@ -38,10 +38,10 @@ def best_known(folder):
         return {folder / row["file"]: int(row["makespan"]) for row in csv.DictReader(file)}
 
 
-def run_aad(*words, **options):
+def run_aad(*words, python=sys.executable, **options):
     """Run a command; return its seconds and its output."""
     started = time.perf_counter()
-    done = subprocess.run([sys.executable, "-m", "aad", *map(str, words)], capture_output=True, text=True, **options)
+    done = subprocess.run([python, "-P", "-m", "aad", *map(str, words)], capture_output=True, text=True, **options)
     if done.returncode:
         sys.exit(done.stderr)
     return time.perf_counter() - started, done.stdout

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from common import arguments, read_json, row, run_aad
-from duels import mean_costs, released_default
+from duels import Duel, released_default
 from scipy.stats import wilcoxon
 
 from aad.problems.hfsp_vs import presets
@@ -28,7 +28,6 @@ class Design(NamedTuple):
     flags: str
     space: dict | None = None
     start: dict | None = None
-    plugin: Path | None = None
 
 
 ANNEALING = {"framework": "annealing", **TABLED, "initializer": "unsplit_VSPT"}
@@ -46,7 +45,6 @@ DESIGNS = {
         "--time-factor 0.3 --across-lengths",
         ANNEALING | WHOLE_FRONT | {"move.*": 0} | {name: [1, 2, 4, 8, 16] for name in MOVES},
         SCHEDULE | ANNEALING | NO_MOVES | MOVES | {"annealing.filling": 0.1, "annealing.high_price": 0.15},
-        Path(__file__).with_name("front_scales.py"),
     ),
     "classic": Design(
         "makespan",
@@ -84,7 +82,6 @@ def tune(name, design, options):
         if content:
             (file := out / f"{name}_{flag}.json").write_text(json.dumps(content), encoding="utf-8")
             words += [f"--{flag}", file, *["--from-scratch"] * (flag == "start")]
-    words += ["--plugin", design.plugin] if design.plugin else []
     words += ["--objective", design.objective, "--set", design.set_name, "--budget", options.budget or design.budget]
     seconds, _ = run_aad(
         "tune",
@@ -122,8 +119,7 @@ if __name__ == "__main__":
         winner, seconds = tune(name, design, options)
         for factor in (0.5, 4) if options.instances else ():
             rivals = [winner, released_default(design.objective)]
-            ours, theirs = mean_costs(
-                design.objective, rivals, factor, options.instances, options.runs, design.set_name
-            )
+            duel = Duel(design.objective, rivals, factor, options.instances, options.runs, design.set_name)
+            ours, theirs = duel.costs()
             means, wins = (f"{costs.mean():.4f}" for costs in (ours, theirs)), f"{(ours < theirs).sum()} of {len(ours)}"
             row(name, round(seconds / 60), f"{factor:g}", *means, wins, f"{wilcoxon(ours, theirs).pvalue:.2g}")

@@ -1,12 +1,15 @@
 """Configurations of hfsp_vs side by side, on generated shops that no tuning has seen."""
 
+import itertools
 import multiprocessing
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from common import read_json
 
 import aad
+from aad.analysis.indicators import shares_of_best
 from aad.studies.instances import generate_instances
 from aad.tuning.algorithm_target import front_cost
 
@@ -22,15 +25,35 @@ def released_default(objective):
 def _runs(objective, shop, configurations, time_factor, seed):
     problem = aad.load_problem("hfsp_vs", options={"objective": objective})
     seconds = time_factor * problem.size(shop) / 1000
-    fronts = [aad.solve(problem, shop, each, seconds=seconds, seed=seed).front for each in configurations]
-    return [front_cost(front, problem.bounds(shop)) for front in fronts]
+    return [aad.solve(problem, shop, each, seconds=seconds, seed=seed).front for each in configurations]
 
 
-def mean_costs(objective, configurations, time_factor, instances, runs, set_name="medium"):
-    """Return the costs, indexed [configuration, shop]. The runs on a shop follow each other, under one load."""
-    problem = aad.load_problem("hfsp_vs", options={"objective": objective})
-    shops = [each.content for each in generate_instances(problem, set_name, instances, UNSEEN)]
-    jobs = [(objective, shop, configurations, time_factor, seed) for shop in shops for seed in range(runs)]
-    _runs(objective, shops[0], configurations, 0.1, 0)  # Compiles them, once for all workers.
-    with multiprocessing.Pool() as pool:
-        return np.reshape(pool.starmap(_runs, jobs, 1), (instances, runs, -1)).mean(axis=1).T
+class Duel:
+    """The runs on a shop follow each other, under one load. Measures are means, indexed [configuration, shop]."""
+
+    def __init__(self, objective, configurations, time_factor, instances, runs, set_name="medium"):
+        problem = aad.load_problem("hfsp_vs", options={"objective": objective})
+        shops = [each.content for each in generate_instances(problem, set_name, instances, UNSEEN)]
+        jobs = [(objective, shop, configurations, time_factor, seed) for shop in shops for seed in range(runs)]
+        _runs(objective, shops[0], configurations, 0.1, 0)  # Compiles them, once for all workers.
+        with multiprocessing.Pool() as pool:
+            found = pool.starmap(_runs, jobs, 1)
+        self._fronts = [list(itertools.chain(*found[at : at + runs])) for at in range(0, len(found), runs)]
+        self._bounds, self._shape = list(map(problem.bounds, shops)), (instances, runs, -1)
+
+    def _means(self, values):
+        return np.reshape(values, self._shape).mean(axis=1).T
+
+    def costs(self, by_spans=True):
+        """Without spans, it is the cost of the runs that were stored before bounds had any."""
+        bounds = (each if by_spans else replace(each, span=()) for each in self._bounds)
+        return self._means([[front_cost(front, own) for front in fronts] for fronts, own in zip(self._fronts, bounds)])
+
+    def hypervolumes(self):
+        return self._means(list(map(shares_of_best, self._fronts)))
+
+
+def ratio(ours, theirs):
+    """Return the ratio of two means over shops, and the half-width of its 95% interval."""
+    error = 1.96 * np.std(ours - theirs, ddof=1) / np.sqrt(len(ours))
+    return f"{ours.mean() / theirs.mean():.3f} ± {error / theirs.mean():.3f}"

@@ -9,29 +9,20 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-import moocore
 import numpy as np
 from common import arguments, row
-from duels import UNSEEN
+from duels import UNSEEN, ratio
 
 import aad
+from aad.analysis.indicators import shares_of_best
 from aad.studies.instances import generate_instances
 
-REFERENCE = 1.5
 SERVER = """
 import json, sys, aad
 for line in sys.stdin:
     path, seconds, seed = json.loads(line)
     print(json.dumps(aad.solve("hfsp_vs", path, seconds=seconds, seed=seed).front.tolist()), flush=True)
 """
-
-
-def volumes(fronts):
-    """Each objective is scaled so that the front of all runs spans 0 to 1, and that front's hypervolume counts as 1."""
-    best = moocore.filter_dominated(np.vstack(fronts))
-    low, span = best.min(axis=0), np.maximum(np.ptp(best, axis=0), 1)
-    scores = [moocore.hypervolume((front - low) / span, ref=[REFERENCE] * 2) for front in (best, *fronts)]
-    return np.divide(scores[1:], scores[0])
 
 
 def shortfall(front):
@@ -61,12 +52,11 @@ with tempfile.TemporaryDirectory() as folder:
                 fronts += [alone, ask(server, path, 4 * seconds, seed)]
             else:
                 fronts += [aad.solve(problem, shop, seconds=0.6 * seconds, seed=seed, threads=2).front, alone]
-        scores.append(volumes(fronts).reshape(-1, 2).mean(axis=0))
+        scores.append(shares_of_best(fronts).reshape(-1, 2).mean(axis=0))
         gaps.append(np.reshape(list(map(shortfall, fronts)), (-1, 2)).mean(axis=0))
         row(instance.name, *scores[-1].tolist())
     if server:
         server.communicate()
 ours, theirs = np.transpose(scores)
-error = 1.96 * np.std(ours - theirs, ddof=1) / np.sqrt(len(ours)) / theirs.mean()
-print(f"hypervolume ratio: {ours.mean() / theirs.mean():.4f} +- {error:.4f}; ahead on {(ours > theirs).sum()} shops")
+print(f"hypervolume ratio: {ratio(ours, theirs)}; ahead on {(ours > theirs).sum()} shops")
 print("widest gap, as a share of the cap: ours {:.3f}, the rival's {:.3f}".format(*np.mean(gaps, axis=0)))

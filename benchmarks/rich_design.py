@@ -9,7 +9,7 @@ import warnings
 from pathlib import Path
 
 from common import arguments, read_json, row, run_aad
-from duels import mean_costs
+from duels import Duel
 from scipy.stats import wilcoxon
 
 from aad.problems.hfsp_vs import presets
@@ -47,6 +47,6 @@ if __name__ == "__main__":
             design = read_json(folder / "best.json") | WIDER.get(name, {})
             (folder / "default.json").write_text(json.dumps(design, indent=2) + "\n", encoding="utf-8")
         rivals = [design, presets.stored("makespan_first" if objective == "makespan" else objective)]
-        ours, theirs = mean_costs(objective, rivals, 6, options.instances, 2, instance_set)
+        ours, theirs = Duel(objective, rivals, 6, options.instances, 2, instance_set).costs()
         means, wins = (f"{costs.mean():.3f}" for costs in (ours, theirs)), f"{(ours < theirs).sum()} of {len(ours)}"
         row(name, round(seconds / 60), *means, wins, f"{wilcoxon(ours, theirs).pvalue:.2g}")

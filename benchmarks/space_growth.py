@@ -2,7 +2,7 @@
 
 import numpy as np
 from common import arguments, row
-from duels import mean_costs
+from duels import Duel
 from scipy.stats import ttest_ind
 
 import aad
@@ -31,6 +31,6 @@ if __name__ == "__main__":
             for seed in range(options.repeats)
             for space in (smaller_space(), "full")
         ]
-        costs = mean_costs("makespan", winners, options.time_factor, 36, 1).mean(axis=1).reshape(-1, 2).T
+        costs = Duel("makespan", winners, options.time_factor, 36, 1).costs().mean(axis=1).reshape(-1, 2).T
         means = [f"{each.mean():.3f} ± {each.std(ddof=1) / np.sqrt(len(each)):.3f}" for each in costs]
         row(tuner, *means, f"{ttest_ind(*costs, equal_var=False).pvalue:.2g}")
