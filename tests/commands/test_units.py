@@ -93,6 +93,7 @@ def read(tmp_path, text, files=("a.json", "more/b.json")):
         "file,best\na.json,10.5\nmore/b.json,20\nother.json,7\n",
         "\ufefffile;best\r\nA.JSON;10,5\r\n\r\nmore\\b.json;20\r\n",
         "name\tsource\tMakespan\na\tours\t10.5\nb\ttheirs\t20\n",
+        "Best known values,,\n\ninstance,n,BKS\na.json,5,10.5\nmore/b.json,6,20\n",
         "# From last year\ndata/a.json,10.5\ndata/more/b.json,20\n",
     ],
 )
@@ -113,6 +114,8 @@ def test_a_heading_may_name_another_objective_and_what_is_left_out_is_said(tmp_p
         ("file,best\na.json,1,200\n", "has no heading"),
         ("file,best\nc.json,1\n", "none of the instances, such as a.json"),
         ("file,best\nx/a.json,1\ny/a.json,2\n", "could mean the instance a.json"),
+        ("file,LB,UB\na.json,1,2\n", "which column has the values is unclear; head it 'makespan'"),
+        ("file,best\na,1\na.json,2\n", "could mean the instance a.json"),
         ("file\na.json\n", "expected two columns"),
     ],
 )
