@@ -18,9 +18,11 @@ from aad.errors import InputError
 from aad.export.library import DISTRIBUTION, library_files, versions
 from aad.export.methods import methods_text
 from aad.export.sources import imported_by, needed_files
+from aad.files.documents import read_json
 from aad.files.folders import WINNERS
 from aad.registry.catalog import Catalog
 from aad.registry.origins import is_ours
+from aad.space.space import Configuration
 from aad.studies.options import Options
 from aad.studies.resuming import code_edits
 from aad.studies.setup import algorithm_target, load_catalog
@@ -90,6 +92,10 @@ def _json(value: object) -> str:
 
 def _contents(data: RunData, id: int, options: Options, catalog: Catalog) -> dict[Path, bytes]:
     sources, moved = _users_files(options, catalog)
+    ended = max(trial.ended for trial in data.trials)
+    for file in sources.values():  # A run has a record of its code, but none of the files that the code reads.
+        if file.suffix != ".py" and file.stat().st_mtime > ended:
+            warnings.warn(f"{file}: it is newer than the run, so it may not be what was tuned with", stacklevel=1)
     imports = {name for file in sources.values() if file.suffix == ".py" for name in imported_by(file)}
     pinned = versions(imports - {part.removesuffix(".py") for path in sources for part in path.parts[1:]})
     ours = {"python": platform.python_version(), DISTRIBUTION: metadata.version(DISTRIBUTION)}
@@ -134,14 +140,19 @@ def _write(contents: dict[Path, bytes], out: Path) -> None:
         shutil.rmtree(draft, ignore_errors=True)
 
 
+def _holds(file: Path, configuration: Configuration) -> bool:
+    try:
+        return bool(read_json(file) == configuration)
+    except InputError:
+        return False
+
+
 def export_run(folder: Path, out: Path, designed: bool, plugins: Sequence[str], trust_changes: bool) -> None:
     data = _finished_tuning(folder)
     if out.exists() and (not out.is_dir() or any(out.iterdir())):
         raise InputError(f"{out}: exists already; choose a new or an empty folder")
     id = data.facts.get("challenger", data.elite_ids[0]) if designed else data.elite_ids[0]
     options, file = _options(data, plugins), folder / WINNERS[designed]
-    if file.exists() and "".join(file.read_text("utf-8", "replace").split()) != "".join(
-        _json(data.configurations[id]).split()
-    ):
+    if file.exists() and not _holds(file, data.configurations[id]):
         warnings.warn(f"{file}: it was edited; the export has the configuration that the run tested", stacklevel=1)
     _write(_contents(data, id, options, _catalog(data, options, trust_changes)), out)

@@ -18,6 +18,7 @@ from aad.report.verdict import findings, keeps_default, kind_of_tests
 from aad.tuning.protocol import TUNERS, tuner_named
 
 HYPERVOLUME = "Zitzler and Thiele (1999)"
+NAMED_INSTANCES = 4
 
 
 def bibliography() -> dict[str, str]:
@@ -41,6 +42,11 @@ def _tuner_source(name: str) -> str:
     return read_docstring(inspect.getdoc(tuner_named(name)) or "").source if is_known else ""
 
 
+def _some(data: RunData, phase: str) -> str:
+    names = data.facts["instances"][phase]
+    return ", ".join([*names[:NAMED_INSTANCES], *["and so on"] * (len(names) > NAMED_INSTANCES)])
+
+
 def _tuning(data: RunData, id: int, source: str) -> Iterator[str]:
     facts, identity = data.facts, data.facts["identity"]
     if keeps_default(data) and id == data.elite_ids[0]:
@@ -50,16 +56,16 @@ def _tuning(data: RunData, id: int, source: str) -> Iterator[str]:
     yield (
         f"With aad {facts['versions']['aad-framework']}, the tuner `{identity['tuner']}`{source and f' ({source})'} "
         f"searched {len(facts['domains'])} parameters. It started {start}, had the seed {identity['seed']}, and made "
-        f"{data.runs} runs on {len(identity['training instances'])} training instances."
+        f"{data.runs} runs on {len(identity['training instances'])} training instances ({_some(data, 'tune')})."
     )
     length = f"{identity['time factor']} ms for each unit of the instance's size"
     yield f"A run lasted {identity['evals']} evaluations." if identity["evals"] else f"A run lasted {length}."
     if identity.get("across lengths"):
         yield "That is the shortest of four lengths, each twice the one before."
     if (shortest := min(map(data.length_of, data.counted), default=1)) < 1:
-        yield f"Earlier runs were shorter, down to 1/{1 / shortest:g} of that."
-    yield "A run was judged by its cost, for which each distance d from the ideal is mapped to d / (d + s), with an s"
-    yield "that depends on the instance alone."
+        yield f"To save time, the tuner shortened most of its own runs, down to 1/{1 / shortest:g} of that."
+    yield "A run was judged by its cost, lower being better. For that, an objective's distance d from a bound on its"
+    yield "best value is mapped to d / (d + s). The bound and the typical distance s depend on the instance alone."
     if len(facts["objectives"]) > 1:
         yield f"The cost is 1 minus the hypervolume of the mapped front, as defined by {HYPERVOLUME}."
 
@@ -68,8 +74,12 @@ def _tests(data: RunData, id: int) -> Iterator[str]:
     if not (contenders := contenders_of(data)):
         return
     table, count = results_table(data, contenders), len(data.facts["instances"]["test"])
-    label = next((f" The exported algorithm is '{label}'." for label, each in contenders.items() if each == id), "")
-    yield from ("## Tests", "", f"The table has means on {count} {kind_of_tests(data)}.{label}", "")
+    label = next(
+        (f' The row "{label}" is the exported algorithm.' for label, each in contenders.items() if each == id), ""
+    )
+    repeats = data.facts["identity"]["test runs"]
+    runs = f"{repeats} run{'s' * (repeats > 1)} on each of {count} {kind_of_tests(data)}"
+    yield from ("## Tests", "", markdown_text(f"The table has means of {runs} ({_some(data, 'test')}).{label}"), "")
     for row in (table.header, ["---"] * len(table.header), *table.rows):
         yield "| " + " | ".join(markdown_text(cell_text(cell)) for cell in row) + " |"
     yield from ("", markdown_text(" ".join(filter(None, findings(data).tests))), "")

@@ -80,9 +80,10 @@ def _commands(data: RunData) -> str:
     flags = [word for each in given.get("plugin", ()) for word in ("--plugin", _near(each))]
     flags += [word for each in given.get("option", ()) for word in ("--option", each)]
     is_apart = data.facts.get("is_design") and keeps_default(data)
+    designed = "--config", str(folder / WINNERS[1])
     commands = [
         ["aad", "solve", problem, "INSTANCE", *flags, "--config", str(folder / WINNERS[0])],
-        *[["aad", "describe", problem, "--config", str(folder / WINNERS[1])]] * bool(is_apart),
+        *[["aad", "solve", problem, "INSTANCE", *designed], ["aad", "describe", problem, *designed]] * bool(is_apart),
         ["aad", "export", str(folder), *["--designed"] * bool(is_apart), "--out", "FOLDER"],
     ]
     return "\n".join(map(command_text, commands))

@@ -50,7 +50,7 @@ def _duel(data: RunData, side: tuple[str, int], label: str, phase: str, brief: b
 
     name, id = side
     own, rival = data.test_costs(id, phase), data.test_costs(data.facts["baselines"][label], phase)
-    kind = kind_of_tests(data) if phase == "test" else "test instances"
+    kind = kind_of_tests(data) if phase == "test" or not data.facts["unseen"] else "test instances"
     if not np.isfinite(own).all():
         return _Duel(f"{name} failed on {np.isinf(own).sum()} of {len(own)} {kind}.", True)
     rival = with_failures_as_worst(np.array([own, rival]))[1]
@@ -79,7 +79,8 @@ def _standing(data: RunData, brief: bool) -> str | None:
     )
     evidence += " Mean and ranks disagree." if check["disputed"] else ""
     if check["earned"]:
-        return f"best.json is the tuner's winner, which proved better than the default{'.' if brief else evidence}"
+        where = " in new runs on the training instances." if brief else evidence
+        return f"best.json is the tuner's winner, which proved better than the default{where}"
     kept = "; the tuner's best is in designed.json." if brief and "design" in data.facts else "." if brief else evidence
     return f"best.json is the default, as the tuner's best has not earned its place{kept}"
 

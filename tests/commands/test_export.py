@@ -66,7 +66,7 @@ def work(tmp_path):
 
 @pytest.mark.slow
 def test_the_folder_solves_alone_and_describes_its_methods(work, tmp_path):
-    aad_command("export", "run", "--out", tmp_path / "gift", cwd=work)
+    assert "warning" not in aad_command("export", "run", "--out", tmp_path / "gift", cwd=work).stderr
     best, gift = read_json(work / "run/best.json"), (tmp_path / "gift").rename(tmp_path / "moved gift")
     shutil.rmtree(work)
     # The dependencies are borrowed, to save minutes; a path in a .pth file does not bring its own editable install.
@@ -96,7 +96,10 @@ def test_nothing_is_overwritten_and_edited_or_missing_code_is_named(work):
     (work / "move.py").unlink()
     assert "give each with --plugin" in refusal("export", "run", "--out", "gift", cwd=work)
     assert not (work / "gift").exists() and not list(work.glob(".aad-*"))
-    aad_command("export", "run", "--out", "gift", "--plugin", write(work / "kept/move.py", MOVE), cwd=work)
+    write(work / "offset.txt", "7")
+    write(work / "run/best.json", "{")
+    done = aad_command("export", "run", "--out", "gift", "--plugin", write(work / "kept/move.py", MOVE), cwd=work)
+    assert "offset.txt: it is newer than the run" in done.stderr and "best.json: it was edited" in done.stderr
     assert read_json(work / "gift/configuration.json")["move.clear"] == 4
 
 
