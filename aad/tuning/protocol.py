@@ -111,7 +111,7 @@ class Task:
     deterministic: bool = False
     settings: Mapping[str, Any] = field(default_factory=dict)
     history: Sequence[tuple[Trial, float]] = ()
-    is_out_of_time: Callable[[], bool] = field(default=lambda: False, repr=False)
+    is_out_of_time: Callable[[], bool] = field(default=bool, repr=False)  # bool() is False.
     sizes: Sequence[float] = ()
 
     @property

@@ -278,7 +278,7 @@ def test_smac_names_the_rest_of_a_challengers_batch_for_idle_workers():
     batches = [next(proposals)]
     while left[0] > 1:
         left[0] -= 1
-        batches.append(proposals.send([bowl(*astuple(batches[-1].trials[0]))]))
+        batches.append(proposals.send([bowl(*astuple(batches[-1].trials[0])[:3])]))
     proposals.close()
     asked = [batch.trials[0] for batch in batches]
     assert any(batch.upcoming for batch in batches)
@@ -292,7 +292,7 @@ def test_smac_gives_up_its_thinking_when_the_time_is_up():
     proposals = tuner_named("smac")(replace(task, is_out_of_time=lambda: len(asked) > 2))
     with contextlib.suppress(StopIteration):
         while len(asked) < 100:
-            asked += proposals.send([bowl(*astuple(asked[-1]))] if asked else None).trials
+            asked += proposals.send([bowl(*astuple(asked[-1])[:3])] if asked else None).trials
     assert 2 < len(asked) < 20
 
 
