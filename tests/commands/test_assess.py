@@ -73,6 +73,7 @@ def test_an_assessment_with_nothing_to_compare_is_refused(tmp_path):
 
 
 def test_every_component_gets_a_start_that_uses_it_and_none_is_in_the_space_without():
+    catalog_of(aad.load_problem("hfsp_vs"))  # Built-in components register only once, so they must be in `before`.
     before = list(REGISTRY)
     try:
         aad.component("priority", "extra")(lambda work: work)

@@ -11,10 +11,20 @@ from support import QUICK, ROOT, aad_command, read_json, rows_of, stored_trials,
 import aad
 from aad.cli.shared.study import set_up_tuning
 from aad.problems.hfsp_vs import presets
+from aad.registry.components import REGISTRY
+from aad.registry.origins import is_ours
 from aad.studies.options import Options
 from aad.tuning.store import Store
 
 FEW = {"set": "small", "count": 2, "test_count": 1}
+
+
+@pytest.fixture(autouse=True)
+def without_other_tests_components():
+    strangers = [each for each in REGISTRY if not is_ours(each.function)]
+    REGISTRY[:] = [each for each in REGISTRY if is_ours(each.function)]
+    yield
+    REGISTRY.extend(strangers)
 
 
 def plan_of(problem="hfsp_vs", **options):

@@ -12,6 +12,7 @@ from support import ROOT, aad_command, read_json, refusal, write
 from aad.export.methods import bibliography, references
 from aad.export.sources import needed_files
 from aad.registry.docstrings import read_docstring
+from aad.registry.origins import is_ours
 from aad.registry.plugins import catalog_of, load_problem
 
 PROBLEM = """
@@ -128,6 +129,8 @@ def test_a_file_outside_the_codes_folder_is_left_out_with_a_warning(tmp_path):
 @pytest.mark.parametrize("problem", ["hfsp_vs", "pfsp"])
 def test_every_work_that_a_built_in_component_cites_has_a_full_reference(problem):
     components = catalog_of(load_problem(problem)).components
-    sources = [read_docstring(inspect.getdoc(each.function) or "").source for each in components]
+    sources = [
+        read_docstring(inspect.getdoc(each.function) or "").source for each in components if is_ours(each.function)
+    ]
     cited = references(source for source in sources if "(" in source)
     assert len(cited) > 5 and set(cited) <= set(bibliography().values())
