@@ -48,9 +48,9 @@ def tunings(options):
     return designs
 
 
-def print_ranking(duel):
+def print_ranking(duel, volumes):
     """The costs are those on one half of the shops, and the hypervolumes those on the other half."""
-    volumes, half = duel.hypervolumes()[1:], duel.hypervolumes().shape[1] // 2
+    half = volumes.shape[1] // 2
     row("cost", "elites", "Spearman, on other shops", "on the same runs")
     for name, costs in (("by spans", duel.costs()[1:]), ("by scales", duel.costs(by_spans=False)[1:])):
         apart = spearmanr(-costs[:, :half].mean(axis=1), volumes[:, half:].mean(axis=1)).statistic
@@ -76,10 +76,11 @@ if __name__ == "__main__":
     rival = json.loads(subprocess.check_output([options.python, "-P", "-c", PRINT_DEFAULT])) if options.python else None
     contenders = [rival or "default", *(each for own in designs.values() for each in own), *further]
     duel = Duel("makespan", contenders, options.time_factor, options.instances, options.runs)
-    default, *others = duel.hypervolumes()
+    every = duel.hypervolumes()
+    default, *others = every
     row("tuner", "median hypervolume, over the default's", "each seed")
     for tuner, own in designs.items():
         volumes, others = others[: len(own)], others[len(own) :]
         median = float(np.median([each.mean() for each in volumes]) / default.mean())
         row(tuner, median, ", ".join(ratio(each, default) for each in volumes))
-    print_ranking(duel)
+    print_ranking(duel, every[1:])
