@@ -21,7 +21,7 @@ def far_from_sorted(work, remaining_work, setup):
 
 problem, ratios = aad.load_problem("hfsp_vs"), []
 # With annealing, solutions have few sublots, which makes the rest of a decode short and the rule's share large.
-SEARCHES = {"paper": {}, "annealing": {**presets.stored("makespan_first"), **NO_IMPROVER}}
+SEARCHES = {"paper": {}, "annealing": {**presets.stored("untabled"), **NO_IMPROVER}}
 CASES = [(search, rule) for search in SEARCHES for rule in ("soon_and_long", "far_from_sorted")]
 row("shop", *(f"{search}, {rule}" for search, rule in CASES))
 for path in reference_instances(options.data):

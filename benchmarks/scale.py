@@ -16,7 +16,7 @@ problem = aad.load_problem("hfsp_vs")
 shops = [random_shop(np.random.default_rng(0), *size, 4) for size in ((50, 5), (100, 10), (400, 10), (1000, 20))]
 row("lots x stages", "paper: ns per evaluation and operation", "default, without its improver")
 for shop in shops:
-    walking = {**presets.stored("makespan_first"), **NO_IMPROVER, "initializer": "unsplit_RI"}
+    walking = {**presets.stored("untabled"), **NO_IMPROVER, "initializer": "unsplit_RI"}
     results = [aad.solve(problem, shop, config, seconds=2) for config in ("paper", walking)]
     row(shop.name, *(round(1e9 * each.seconds / each.evaluations / problem.size(shop), 1) for each in results))
 aad.solve(problem, shops[0], evaluations=10).to_dict()

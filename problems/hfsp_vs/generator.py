@@ -9,7 +9,7 @@ import numpy as np
 from aad import Generator
 
 from .bounds import lower_bound
-from .rich_generator import random_rich_shop
+from .rich_generator import random_rich_shop, with_rich_stages
 from .shop import Shop
 
 MAX_SUBLOTS = 30
@@ -19,6 +19,7 @@ CLASSIC_NARROW, CLASSIC_WIDE = (
     9,
 )  # Three or five machines at every stage, one unit a lot, and nothing but processing.
 SHIFTS, OPEN, UNIT = 5, 6, 7  # The layouts of rich shops: closed at night, never closed, and of one unit a lot.
+NEARLY_PLAIN = 10  # Any of the paper's layouts, with a few rich stages.
 
 
 def _shuffled(*axes: tuple[int, ...]) -> list[tuple[int, ...]]:
@@ -36,6 +37,7 @@ SETS: dict[str, tuple[Sequence[tuple[int, ...]], int]] = {
     "classic": (_shuffled((30, 50, 100, 200), (5, 10), (CLASSIC_NARROW, CLASSIC_WIDE)), 32),
     "rich": (_shuffled((12, 25, 40, 60), (3, 4, 6), (SHIFTS,)), 24),
     "rich_open": (_shuffled((15, 30, 50, 80), (3, 4, 6), (OPEN, UNIT)), 24),
+    "nearly_plain": (_shuffled((20, 40, 60), (3, 5, 8), (NEARLY_PLAIN,)), 27),
 }
 
 
@@ -64,6 +66,8 @@ def random_shop(rng: Generator, lots: int, stages: int, layout: int, with_due_da
         return _classic_shop(
             rng, random_shop(rng, lots, stages, 4), 3 if layout == CLASSIC_NARROW else 5, with_due_dates
         )
+    if layout == NEARLY_PLAIN:
+        return with_rich_stages(rng, random_shop(rng, lots, stages, int(rng.choice(LAYOUTS)), with_due_dates))
     if layout not in LAYOUTS:
         return random_rich_shop(rng, lots, stages, streams=layout != UNIT, closes=layout == SHIFTS)
     machines = np.full(stages, 3)

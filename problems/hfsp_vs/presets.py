@@ -29,13 +29,13 @@ PAPER = {
 
 
 def stored(name: str) -> dict[str, Any]:
-    text = files(__package__).joinpath(f"{name}.json").read_text(encoding="utf-8")
+    """Return a default, as the tuning in benchmarks/design.py wrote it."""
+    text = files(__package__).joinpath("defaults", f"{name}.json").read_text(encoding="utf-8")
     configuration: dict[str, Any] = json.loads(text)
     return configuration
 
 
 def tuned(objective: str) -> dict[str, Any]:
-    """Return the configuration that benchmarks/design.py found for an objective."""
     return stored(objective if objective in OBJECTIVES else "flow_time")  # A subclass may have its own objective.
 
 
@@ -49,23 +49,17 @@ def for_plain_shop(shop: Shop, objective: str) -> dict[str, Any] | None:
     if objective != "makespan":
         return None
     if unsplittable_shops(shop):
-        return stored("classic" if shop.lots >= LEAST_LOTS_FOR_RESTARTS else "makespan_first")
-    return None if short_plain_shops(shop) else stored("makespan_first")
+        return stored("classic" if shop.lots >= LEAST_LOTS_FOR_RESTARTS else "untabled")
+    return None if short_plain_shops(shop) else stored("untabled")
 
 
 def for_rich_shop(shop: Shop, objective: str) -> dict[str, Any]:
-    """Return the configuration that benchmarks/rich_design.py found for shops of this kind."""
     if objective != "makespan":
         return stored("rich_sums")
     if not (fresh_shops(shop) and _is_nearly_always_open(shop)):
         return stored("rich_closed")
     unlike_stages = sum(bits & ~CLOSED_HOURS != 0 for bits in stage_features(shop))
-    if 2 * unlike_stages > shop.stages:
-        return stored("rich_open")
-    # Most stages are like the paper's, so their first design stays, with components that serve the others too.
-    plain = {name.replace("soft_paths", "soft_splices"): value for name, value in stored("makespan_first").items()}
-    del plain["soft_splices.partners"]
-    return plain | {"decoder": "thrifty", "improver": "soft_splices", "soft_splices.thrift": 0, "annealing.polish": 0.5}
+    return stored("rich_open" if 2 * unlike_stages > shop.stages else "nearly_plain")
 
 
 def paper_space(framework: str) -> dict[str, Any]:

@@ -65,6 +65,22 @@ def random_rich_shop(rng: Generator, lots: int, stages: int, streams: bool, clos
     return replace(shop, due=(rng.uniform(0.4, 1.4, lots) * lower_bound(shop, "makespan")).astype(np.int64))
 
 
+def with_rich_stages(rng: Generator, shop: Shop) -> Shop:
+    """Give unlike machines and changeovers to some stages of a plain shop, and at most to half."""
+    rich = rng.permutation(shop.stages) < rng.integers(1, shop.stages // 2 + 1)
+    families = int(rng.integers(4, 9))
+    changeovers = rng.integers(10, 151, (shop.stages, families, families)) * (1 - np.eye(families, dtype=int))
+    times = [_machine_times(rng, row, count) for row, count in zip(shop.unit_time, shop.machines.tolist())]
+    return replace(
+        shop,
+        name=f"nearly_{shop.name}",
+        machine_time=tuple(each if is_rich else None for each, is_rich in zip(times, rich)),
+        family_names=tuple(f"F{family + 1}" for family in range(families)),
+        family=rng.integers(families, size=shop.lots),
+        changeovers=tuple(each if is_rich else None for each, is_rich in zip(changeovers, rich)),
+    )
+
+
 def shop_like(shop: Shop, rng: Generator) -> Shop:
     """Return the same shop with another week's orders.
 

@@ -82,7 +82,7 @@ def test_the_order_decides_the_turn_of_a_lot_that_enters_at_a_later_stage():
 
 
 def test_a_stored_configuration_that_does_not_fit_falls_back_with_a_warning(hfsp):
-    stored = presets.stored("makespan_first") | {"decoder": "mirrored"}
+    stored = presets.stored("untabled") | {"decoder": "mirrored"}
     with pytest.warns(UserWarning, match="does not serve this instance .it needs a shop without") as caught:
         result = aad.solve(hfsp, shop_from(UNLIKE), stored, evaluations=100)
     assert len(caught) == 2 and result.front[0, 0] == 2
@@ -119,7 +119,7 @@ def test_look_alikes_keep_the_shop_and_change_its_orders(hfsp):
     assert {*map(tuple, one.machine_time[2])} <= {*map(tuple, shop.machine_time[2])}
 
 
-@pytest.mark.parametrize("name", ["rich", "rich_open"])
+@pytest.mark.parametrize("name", ["rich", "rich_open", "nearly_plain"])
 def test_generated_rich_shops_have_every_feature_and_survive_a_file(hfsp, tmp_path, name):
     shop = hfsp.generate(np.random.default_rng(0), name, 0)
     assert shop.skips.any() and shop.machine_time and shop.changeovers and bool(shop.closed) == (name == "rich")

@@ -20,7 +20,7 @@ def test_half_a_front_costs_clearly_more_than_the_whole(hfsp, index):
 
 
 @pytest.mark.parametrize("objective", ["makespan", "flow_time", "tardiness"])
-@pytest.mark.parametrize("set_name", ["small", "classic", "rich", "rich_open"])
+@pytest.mark.parametrize("set_name", ["small", "classic", "rich", "rich_open", "nearly_plain"])
 def test_every_kind_of_shop_has_a_span(objective, set_name):
     problem = aad.load_problem("hfsp_vs", options={"objective": objective})
     span = problem.bounds(problem.generate(np.random.default_rng(0), set_name, 0)).span
