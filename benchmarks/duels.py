@@ -10,6 +10,7 @@ from common import read_json
 
 import aad
 from aad.analysis.indicators import shares_of_best
+from aad.execution.processes import available_cores
 from aad.studies.instances import generate_instances
 from aad.tuning.algorithm_target import front_cost
 
@@ -22,6 +23,10 @@ def released_default(objective):
     return defaults.get(objective, defaults["flow_time"])
 
 
+def unseen_shops(problem, set_name, count):
+    return [each.content for each in generate_instances(problem, set_name, count, UNSEEN)]
+
+
 def _runs(objective, shop, configurations, time_factor, seed):
     problem = aad.load_problem("hfsp_vs", options={"objective": objective})
     seconds = time_factor * problem.size(shop) / 1000
@@ -29,14 +34,18 @@ def _runs(objective, shop, configurations, time_factor, seed):
 
 
 class Duel:
-    """The runs on a shop follow each other, under one load. Measures are means, indexed [configuration, shop]."""
+    """The runs on a shop follow each other, under one load. Measures are means, indexed [configuration, shop].
+
+    In place of a configuration, there may be a list with one for each shop.
+    """
 
     def __init__(self, objective, configurations, time_factor, instances, runs, set_name="medium"):
         problem = aad.load_problem("hfsp_vs", options={"objective": objective})
-        shops = [each.content for each in generate_instances(problem, set_name, instances, UNSEEN)]
-        jobs = [(objective, shop, configurations, time_factor, seed) for shop in shops for seed in range(runs)]
-        _runs(objective, shops[0], configurations, 0.1, 0)  # Compiles them, once for all workers.
-        with multiprocessing.Pool() as pool:
+        shops = unseen_shops(problem, set_name, instances)
+        rivals = zip(*(each if isinstance(each, list) else [each] * instances for each in configurations))
+        jobs = [(objective, *pair, time_factor, seed) for pair in zip(shops, rivals) for seed in range(runs)]
+        _runs(*jobs[0][:3], 0.1, 0)  # Compiles them, once for all workers.
+        with multiprocessing.Pool(available_cores()) as pool:
             found = pool.starmap(_runs, jobs, 1)
         self._fronts = [list(itertools.chain(*found[at : at + runs])) for at in range(0, len(found), runs)]
         self._bounds, self._shape = list(map(problem.bounds, shops)), (instances, runs, -1)
