@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: tune quick test lint lowest reference
+.PHONY: tune quick test lint lowest reference golden
 
 tune: .venv/installed
 	$(BIN)/aad tune problems/hfsp_vs
@@ -22,6 +22,9 @@ lowest: .venv-lowest/installed
 
 reference: .venv/installed
 	$(BIN)/python docs/make_reference.py
+
+golden: .venv/installed
+	PYTHONPATH=tests $(BIN)/python tests/golden/record.py
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -1,4 +1,4 @@
-"""Seeded searches, and what they find. When a change is meant to alter that, run this file to record it anew."""
+"""Seeded searches, and what they find. When a change is meant to alter that, `make golden` records it anew."""
 
 import hashlib
 import json
@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from declared import Both, Mixed, Target
 
 import aad
 
@@ -20,13 +21,34 @@ SHOPS = {
     "running, flow time": ({"objective": "flow_time"}, 0),
     "tardiness": ({"objective": "tardiness"}, 1),
 }
-CASES = [f"{config}: {shop}" for shop in SHOPS for config in EVALUATIONS] + ["default: pfsp"]
+GENERATED = {  # The set, the index in it, and the objective.
+    "classic": ("classic", 0, "makespan"),
+    "nearly plain": ("nearly_plain", 0, "makespan"),
+    "rich, open": ("rich_open", 0, "makespan"),
+    "rich, closed": ("rich", 0, "makespan"),
+    "rich, flow time": ("rich_open", 1, "flow_time"),
+    "rich, tardiness": ("rich", 0, "tardiness"),
+}
+DECLARED = {"one objective": Mixed, "two objectives": Both}
+DECODERS = ("SP_FC", "LP_FA", "LP_FC", "arrival", "from_bottleneck", "thrifty", "rules")
+CASES = [
+    *(f"{config}: {shop}" for shop in [*SHOPS, *GENERATED] for config in EVALUATIONS),
+    *(f"default: {name}" for name in ["pfsp", *DECLARED]),
+    *(f"{decoder}: {shop}" for decoder in DECODERS for shop in ("late bottleneck", "running", "rich, closed")),
+    *(f"{decoder}: {shop}" for decoder in ("mirrored", "tabled") for shop in ("late bottleneck", "running")),
+]
 
 
 def problem_and_instance(name):
     rng = np.random.default_rng(7)
     if name == "pfsp":
         return aad.load_problem("pfsp"), rng.integers(1, 100, (30, 10))
+    if name in DECLARED:
+        return DECLARED[name], Target(30, 6, 2)
+    if name in GENERATED:
+        set_name, index, objective = GENERATED[name]
+        problem = aad.load_problem("hfsp_vs", options={"objective": objective})
+        return problem, problem.generate(rng, set_name, index)
     options, variant = SHOPS[name]
     problem = aad.load_problem("hfsp_vs", options=options)
     machines = np.array([(3, 3, 3, 3), (1, 3, 3, 3), (3, 3, 1, 2)][variant])
@@ -37,7 +59,11 @@ def problem_and_instance(name):
 
 def outcome(case):
     config, name = case.split(": ")
-    result = aad.solve(*problem_and_instance(name), config, evaluations=EVALUATIONS[config], seed=3)
+    problem, instance = problem_and_instance(name)
+    evaluations = EVALUATIONS.get(config, 8000) // (1 if name in SHOPS or name == "pfsp" else 4)
+    if config not in EVALUATIONS:
+        config = {**problem.configurations()["paper"], "mdabc.subproblems": 30, "decoder": config}
+    result = aad.solve(problem, instance, config, evaluations=evaluations, seed=3)
     found = result.to_dict()["solutions"]
     solutions = json.dumps([{key: each[key] for key in each if key != "late"} for each in found]).encode()
     return {"front": result.front.astype(int).tolist(), "solutions": hashlib.sha256(solutions).hexdigest()[:12]}
