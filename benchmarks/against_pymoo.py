@@ -14,7 +14,7 @@ from scipy import stats
 
 import aad
 from aad.compiled.run import Run
-from aad.problems.hfsp_vs.generator import random_shop
+from aad.problems.hfsp_vs.instances.generator import random_shop
 from aad.registry.plugins import catalog_of
 from aad.tuning.algorithm_target import front_cost
 

@@ -10,9 +10,9 @@ from common import arguments, row, run_aad
 import aad
 from aad.analysis.indicators import coverage
 from aad.analysis.run_data import RunData
-from aad.problems.hfsp_vs.generator import LAYOUTS, random_shop
+from aad.problems.hfsp_vs.instances.generator import LAYOUTS, random_shop
 from aad.problems.hfsp_vs.problem import HybridFlowShop
-from aad.problems.hfsp_vs.variation import rows
+from aad.problems.hfsp_vs.solution.variation import rows
 from aad.studies.instances import TEST, generate_instances
 from aad.tuning.store import Store
 

@@ -11,7 +11,7 @@ import numpy as np
 from common import ROOT, arguments, read_json, row
 
 import aad
-from aad.problems.hfsp_vs.generator import random_shop
+from aad.problems.hfsp_vs.instances.generator import random_shop
 
 SHOPS = [(20, 3), (60, 8), (100, 10)]
 RELEASED = read_json(ROOT / "benchmarks/released_defaults.json")["makespan"]  # Both sides can run it.

@@ -9,7 +9,7 @@ from common import NO_IMPROVER, arguments, read_json, row, run_aad
 
 import aad
 from aad.problems.hfsp_vs import presets
-from aad.problems.hfsp_vs.generator import random_shop
+from aad.problems.hfsp_vs.instances.generator import random_shop
 
 options = arguments(__doc__, data=False, seconds=20.0)
 problem = aad.load_problem("hfsp_vs")

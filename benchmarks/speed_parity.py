@@ -10,7 +10,7 @@ import numpy as np
 from common import ROOT, arguments
 
 import aad
-from aad.problems.hfsp_vs.generator import random_shop
+from aad.problems.hfsp_vs.instances.generator import random_shop
 
 options = arguments(__doc__, data=False, evaluations=20_000, rounds=15)
 problem, shop = aad.load_problem("hfsp_vs"), random_shop(np.random.default_rng(0), 20, 3, 4)

@@ -6,8 +6,8 @@ from fractions import Fraction
 
 from hypothesis import strategies as st
 
-from aad.problems.hfsp_vs.formats.checking import build_shop
-from aad.problems.hfsp_vs.formats.json_format import from_json
+from aad.problems.hfsp_vs.formats.checks import build_shop
+from aad.problems.hfsp_vs.formats.json_reader import from_json
 
 
 def shop_from(document):

@@ -1,11 +1,13 @@
 """The hybrid flow shop with variable sublots (HFSP-VS). Importing it registers the problem and its components."""
 
-from . import decoders, initializers, rule_decoder, rules, search, table_decoder, variation  # noqa: F401
-from .dispatch import dispatch_lot, follows_pins, replay_pinned
+from . import search  # noqa: F401
+from .decoders import by_rules, fixed, rules, tabled  # noqa: F401
+from .decoders.dispatch import dispatch_lot, follows_pins, replay_pinned
+from .decoders.tally import write_objectives
 from .problem import HybridFlowShop
 from .shop import Shop
-from .splits import add_cut, most_sublots, read_splits, remove_cut, write_splits
-from .tally import write_objectives
+from .solution import initializers, variation  # noqa: F401
+from .solution.splits import add_cut, most_sublots, read_splits, remove_cut, write_splits
 from .timing.forward import arrivals, earliest_setup, open_stage, try_operation
 from .timing.state import Timing
 

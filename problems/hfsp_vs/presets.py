@@ -4,12 +4,12 @@ import json
 from importlib.resources import files
 from typing import Any
 
-from .bounds import lower_bound
-from .data import CLOSED_HOURS, stage_features
+from .instances.bounds import lower_bound
+from .instances.data import CLOSED_HOURS, stage_features
+from .instances.table_room import short_plain_shops
 from .search.restarts import unsplittable_shops
 from .search.soft_paths import fresh_shops
 from .shop import OBJECTIVES, Shop, calendars_of
-from .table_room import short_plain_shops
 
 LEAST_OPEN = 0.98  # Of the time, for every machine, if an improver is to do well without a thought of closed hours.
 LEAST_LOTS_FOR_RESTARTS = 20  # With fewer, every run finds the same order, and the best plan may lie far from it.

@@ -10,17 +10,18 @@ import numpy as np
 from aad import Array, Bounds, Encoding, Generator, InputError, Problem, RuleSlot
 
 from . import presets
-from .bounds import lower_bound, stage_bounds
-from .data import Data, data_of
-from .generator import SETS, random_shop
-from .layout import encoding_of
+from .instances.bounds import lower_bound, stage_bounds
+from .instances.data import Data, data_of
+from .instances.generator import SETS, random_shop
+from .instances.rich_generator import shop_like
+from .instances.spans import front_span
 from .output.lateness import late_fields, notes_on
-from .rich_generator import shop_like
-from .schedule import objectives_of, schedule_of
+from .plans.schedule import objectives_of, schedule_of
 from .shop import OBJECTIVES, SETUP_MODES, SUBLOT_MODES, Shop, shown_objective
-from .spans import front_span
-from .validity import is_well_formed
+from .solution.layout import encoding_of
+from .solution.validity import is_well_formed
 
+TEMPLATES = Path(__file__).with_name("templates")
 AS_IN_FILE = "instance"
 MAX_OPERATIONS_IN_RESULT = 400_000
 LEAST_GAIN = 0.0001  # The share of the time that each further sublot of the usual pick must save.
@@ -91,7 +92,7 @@ class HybridFlowShop(Problem):
         return self.with_options(random_shop(rng, lots, stages, layout, self.objectives[0] == "tardiness"))
 
     def template(self) -> Shop:
-        return self.read(Path(__file__).with_name("template.json"))
+        return self.read(TEMPLATES / "template.json")
 
     def write_full_template(self, path: Path) -> None:
         from .formats.full_template import write_full_template
@@ -102,7 +103,7 @@ class HybridFlowShop(Problem):
         return shop_like(instance, rng)
 
     def component_template(self, slot: str) -> str | None:
-        path = Path(__file__).with_name("templates") / f"{slot}.template"
+        path = TEMPLATES / f"{slot}.template"
         return path.read_text(encoding="utf-8") if path.exists() else None
 
     def set_size(self, set_name: str) -> int:
@@ -167,7 +168,7 @@ class HybridFlowShop(Problem):
         return knee + int((times + price * sublots).argmin())
 
     def read_limit(self, instance: Shop, objective: str, text: str) -> float:
-        from .replanning import time_in
+        from .plans.replanning import time_in
 
         if objective != "makespan":
             return super().read_limit(instance, objective, text)
@@ -178,17 +179,17 @@ class HybridFlowShop(Problem):
         return notes_on(instance, solution) if "schedule" in solution else ({}, [])
 
     def result_record(self, instance: Shop) -> dict[str, Any]:
-        from .saved import record_of
+        from .plans.saved import record_of
 
         return record_of(instance)
 
     def restore_instance(self, result: Mapping[str, Any], instance: Shop | None) -> Shop:
-        from .saved import shop_of
+        from .plans.saved import shop_of
 
         return shop_of(result, instance, result["solutions"])
 
     def replan(self, instance: Shop, result: Mapping[str, Any], now: str) -> tuple[Shop, list[Array]]:
-        from .replanning import replanned
+        from .plans.replanning import replanned
 
         return replanned(self.with_options(instance), result, str(now))
 
@@ -196,7 +197,7 @@ class HybridFlowShop(Problem):
         return max(4, MAX_OPERATIONS_IN_RESULT // self.size(instance))
 
     def solve_exactly(self, instance: Shop, seconds: float, seed: int) -> dict[str, Any]:
-        from .exact import exact_front
+        from .exact.front import exact_front
 
         return exact_front(instance, self.objectives[0], seconds, seed)
 

@@ -11,7 +11,7 @@ import psutil
 import pytest
 from support import AAD, QUICK, ROOT, SMALL_SPACE, aad_command, read_json, refusal, stored_trials, wait_until, write
 
-from aad.problems.hfsp_vs.generator import random_shop
+from aad.problems.hfsp_vs.instances.generator import random_shop
 
 pytestmark = pytest.mark.slow
 

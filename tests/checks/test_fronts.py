@@ -7,7 +7,7 @@ from shop_rules import shop_from, shops
 
 import aad
 from aad.checks.fronts import front_fault
-from aad.problems.hfsp_vs.layout import LOT_MASK, MACHINE_SHIFT
+from aad.problems.hfsp_vs.solution.layout import LOT_MASK, MACHINE_SHIFT
 from aad.registry.plugins import catalog_of
 
 

@@ -14,7 +14,7 @@ from aad.compiled import archive, cache, run as run_module
 from aad.compiled.run import Run
 from aad.frameworks import annealing
 from aad.frameworks.nsga2 import sort_best_first
-from aad.problems.hfsp_vs.generator import random_shop
+from aad.problems.hfsp_vs.instances.generator import random_shop
 from aad.registry.plugins import catalog_of
 from aad.tuning.algorithm_target import front_cost
 

@@ -7,7 +7,7 @@ from shop_rules import check_solution, decode_as_the_paper_does, objective_of, s
 from shop_runs import CATALOGS, explained, sizes_of, started
 
 import aad
-from aad.problems.hfsp_vs.generator import random_shop
+from aad.problems.hfsp_vs.instances.generator import random_shop
 
 PAPER_DECODERS = ["SP_FA", "SP_FC", "LP_FA", "LP_FC"]
 OBJECTIVES = st.sampled_from(["makespan", "flow_time", "tardiness"])

@@ -9,7 +9,7 @@ from shop_rules import FEATURES, check_solution, rich_shops, shop_from, shops
 
 import aad
 from aad.analysis.indicators import coverage
-from aad.problems.hfsp_vs import exact_step
+from aad.problems.hfsp_vs.exact import step
 
 TINY = st.one_of(
     shops(lots=2, stages=3, units=4, machines=2, sublots=3), shops(lots=3, stages=2, units=3, machines=2, sublots=2)
@@ -48,7 +48,7 @@ def test_closed_hours_are_refused_by_name(hfsp):
 
 
 def test_a_solver_that_overruns_or_swells_is_stopped_and_keeps_what_it_found(hfsp, monkeypatch):
-    solve = exact_step.cp_model.CpSolver.solve
+    solve = step.cp_model.CpSolver.solve
 
     def swelling(*arguments):
         solve(*arguments)
@@ -56,7 +56,7 @@ def test_a_solver_that_overruns_or_swells_is_stopped_and_keeps_what_it_found(hfs
         threading.Event().wait()
         return ballast
 
-    monkeypatch.setattr(exact_step.cp_model.CpSolver, "solve", swelling)
+    monkeypatch.setattr(step.cp_model.CpSolver, "solve", swelling)
     shop = shop_from({"machines": [1, 1], "max_sublots": 2, "lots": [{"units": 2, "unit_time": [3, 3]}]})
     overrun = hfsp.solve_exactly(shop, 0.5, 0)
     monkeypatch.setattr(exact_step, "MOST_BYTES", 300_000_000)

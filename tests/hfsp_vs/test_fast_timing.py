@@ -9,11 +9,12 @@ from shop_rules import busy_times, check_solution, decode_as_the_paper_does, sho
 from shop_runs import CATALOGS, explained, sizes_of, started
 
 import aad
-from aad.problems.hfsp_vs import layout, presets
-from aad.problems.hfsp_vs.bounds import lower_bound
-from aad.problems.hfsp_vs.generator import CLASSIC_WIDE, random_shop
-from aad.problems.hfsp_vs.schedule import objectives_of
-from aad.problems.hfsp_vs.search import reordering
+from aad.problems.hfsp_vs import presets
+from aad.problems.hfsp_vs.instances.bounds import lower_bound
+from aad.problems.hfsp_vs.instances.generator import CLASSIC_WIDE, random_shop
+from aad.problems.hfsp_vs.plans.schedule import objectives_of
+from aad.problems.hfsp_vs.search import reorder
+from aad.problems.hfsp_vs.solution import layout
 from aad.problems.hfsp_vs.timing import lanes as timing
 
 PROBLEM = CATALOGS["makespan"].problem
@@ -82,7 +83,7 @@ def test_each_lane_is_timed_as_if_no_lot_paused(document, initializer, seed):
     )
     data, sizes = run.data, sizes_of(run.data, solution)
     lanes, keys = timing.new_lanes(data, solution, False), np.zeros(data.lots, np.int32)
-    reordering._first_keys(data, solution, lanes, keys)
+    reorder._first_keys(data, solution, lanes, keys)
     timing.queue_of(data, lanes, 0)[: 8 * data.lots] = np.column_stack(
         [rng.permutation(keys) for _ in range(8)]
     ).ravel()
@@ -92,7 +93,7 @@ def test_each_lane_is_timed_as_if_no_lot_paused(document, initializer, seed):
         orders = [(queue & (1 << lanes.bits) - 1).tolist() for queue in queues]
         assert all(sorted(order) == list(range(data.lots)) for order in orders)
         idle = sorted(busy_times(document, data.stages - 1))[data.machines[-1] - 1]
-        assert reordering._length(data, lanes, lane, 0.0) == max(without_pauses(document, sizes, orders), idle)
+        assert reorder._length(data, lanes, lane, 0.0) == max(without_pauses(document, sizes, orders), idle)
 
 
 @pytest.mark.parametrize("mirrored", [False, True])
@@ -101,12 +102,12 @@ def test_the_pinned_plan_of_unsplit_lots_has_the_makespan_that_its_lane_had(mirr
     shop = random_shop(np.random.default_rng(1), 14, 4, CLASSIC_WIDE)
     run, solution = started(replace(shop, unit_time=shop.unit_time * scale), "makespan", 0, decoder="tabled")
     data, lanes, keys = run.data, timing.new_lanes(run.data, solution, mirrored), np.zeros(14, np.int32)
-    reordering._first_keys(data, solution, lanes, keys)
-    reordering._fill(timing.queue_of(data, lanes, 0), keys)
+    reorder._first_keys(data, solution, lanes, keys)
+    reorder._fill(timing.queue_of(data, lanes, 0), keys)
     timing.time_lanes(data, lanes)
-    reordering._pin(data, solution, lanes)
+    reorder._pin(data, solution, lanes)
     assert (lanes.tick > 1) == (scale > 1) and layout.is_pinned(data, solution)
-    assert run.decode(solution)[0] == pytest.approx(reordering._length(data, lanes, 0, 0.0), abs=14 * (lanes.tick - 1))
+    assert run.decode(solution)[0] == pytest.approx(reorder._length(data, lanes, 0, 0.0), abs=14 * (lanes.tick - 1))
 
 
 @settings(max_examples=25)

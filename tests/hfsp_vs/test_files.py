@@ -15,7 +15,7 @@ from support import write
 import aad
 from aad.files.text import assumed_encoding
 from aad.problems.hfsp_vs.formats.full_template import SOURCE
-from aad.problems.hfsp_vs.formats.json_writing import to_json
+from aad.problems.hfsp_vs.formats.json_writer import to_json
 
 DOCUMENT = {
     "name": "shop",

@@ -8,7 +8,7 @@ from shop_runs import sizes_of, started
 from support import aad_command
 
 import aad
-from aad.problems.hfsp_vs.generator import SETS, random_shop
+from aad.problems.hfsp_vs.instances.generator import SETS, random_shop
 from aad.registry.plugins import catalog_of
 
 CATALOG = catalog_of(aad.load_problem("hfsp_vs"))

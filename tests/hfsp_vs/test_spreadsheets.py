@@ -10,7 +10,7 @@ from support import write
 
 import aad
 from aad.problems.hfsp_vs.formats.full_template import SOURCE
-from aad.problems.hfsp_vs.formats.json_writing import document_of
+from aad.problems.hfsp_vs.formats.json_writer import document_of
 
 HEAD = "max sublots,4\n\nstage,machines\nCut,1\nSew,2\n\n"
 LOTS = "lot,units,Cut unit time,Sew unit time,Sew setup,due\nA,10,1.5,2,30,600\nB,20,-,4,0,900\n"

@@ -11,13 +11,14 @@ from shop_rules import FEATURES, open_time, rich_shops, run_lot, shop_from, shop
 from shop_runs import explained, sizes_of, started
 
 import aad
-from aad.problems.hfsp_vs import HybridFlowShop, layout, read_splits
-from aad.problems.hfsp_vs.bounds import lower_bound
-from aad.problems.hfsp_vs.data import BUSY_MACHINES, RELEASES, SKIPPED_STAGES, usable_machines
-from aad.problems.hfsp_vs.generator import random_shop
+from aad.problems.hfsp_vs import HybridFlowShop, read_splits
+from aad.problems.hfsp_vs.instances.bounds import lower_bound
+from aad.problems.hfsp_vs.instances.data import BUSY_MACHINES, RELEASES, SKIPPED_STAGES, usable_machines
+from aad.problems.hfsp_vs.instances.generator import random_shop
 from aad.problems.hfsp_vs.output.timeline import bars_of
-from aad.problems.hfsp_vs.schedule import objectives_of, schedule_of
-from aad.problems.hfsp_vs.search import sequences, splicing
+from aad.problems.hfsp_vs.plans.schedule import objectives_of, schedule_of
+from aad.problems.hfsp_vs.search import sequences, splices
+from aad.problems.hfsp_vs.solution import layout
 from aad.problems.hfsp_vs.timing import forward, mirrored
 from aad.problems.hfsp_vs.timing.soft import (
     END,
@@ -189,9 +190,9 @@ def sequences_of_each_stage(data, solution, rate):
         adopt_plan(data, solution, stage)
     total = fill_tails(data, solution, rate, tails, soft[0], soft[1], links[1])
     for stage in range(data.stages):
-        base, bypass = splicing._open(data, solution, stage, rate, tails, room)
+        base, bypass = splices._open(data, solution, stage, rate, tails, room)
         yield stage, room, base + math.log(bypass + room.shares[: data.machines[stage]].sum()), total
-        splicing._close(data, solution, stage, rate, room, soft, links)
+        splices._close(data, solution, stage, rate, room, soft, links)
 
 
 @given(NEVER_CLOSED, SPLITS, SEEDS)

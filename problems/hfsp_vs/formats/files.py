@@ -21,13 +21,13 @@ from aad.files import (
 )
 
 from ..shop import Shop
-from .checking import build_shop
+from .checks import build_shop
 from .classic import from_classic
-from .json_format import from_json
-from .json_writing import to_json
+from .json_reader import from_json
+from .json_writer import to_json
 from .raw import RawShop
-from .sheets.reading import from_rows
-from .sheets.writing import to_sheets
+from .sheets.reader import from_rows
+from .sheets.writer import to_sheets
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 

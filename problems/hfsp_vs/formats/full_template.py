@@ -10,7 +10,7 @@ from aad.files import Sheet
 
 from .files import read_shop, write_shop, write_spreadsheet
 
-SOURCE = Path(__file__).parents[1] / "full_template.csv"
+SOURCE = Path(__file__).parents[1] / "templates" / "full_template.csv"
 
 
 def _typed(cell: str) -> Any:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..calendars import Calendar
-from ..saved import operations_of
+from ..plans.saved import operations_of
 from ..shop import Shop, calendars_of, machine_name
 
 

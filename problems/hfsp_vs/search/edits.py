@@ -2,10 +2,10 @@
 
 from aad import Array, Generator, Real, below, kernel, large_kernel
 
-from ..data import Data
-from ..layout import row_of
-from ..rich_data import SKIPS
-from ..splits import add_cut, find_cut, most_sublots, remove_cut
+from ..instances.data import Data
+from ..instances.rich_data import SKIPS
+from ..solution.layout import row_of
+from ..solution.splits import add_cut, find_cut, most_sublots, remove_cut
 
 EXTEND = 0.45
 EXTENSION = Real(

@@ -2,9 +2,9 @@
 
 from aad import Array, Generator, Real, another, below, component, kernel, large_kernel, relocate
 
-from ..data import DIRECTION, LAST_LOT, Data
-from ..layout import is_split
-from ..splits import most_sublots, random_split_lot, read_splits, write_splits
+from ..instances.data import DIRECTION, LAST_LOT, Data
+from ..solution.layout import is_split
+from ..solution.splits import most_sublots, random_split_lot, read_splits, write_splits
 from .edits import (
     EXTEND,
     EXTENSION,

@@ -25,11 +25,11 @@ from aad import (
     running,
 )
 
-from ..data import Data
-from ..layout import is_pinned, lot_of, machine_of, make_pin, pin_at, set_pin
+from ..instances.data import Data
+from ..solution.layout import is_pinned, lot_of, machine_of, make_pin, pin_at, set_pin
 from ..timing.forward import needs_machine
 from ..timing.state import pace_on
-from .pinning import follow_first_stage, pin_plan
+from .pins import follow_first_stage, pin_plan
 
 
 @kernel

@@ -5,12 +5,12 @@ import math
 import aad
 from aad import Array, Generator, Integer, Real, Search, kernel
 
-from ..data import Data
-from ..decoders import for_makespan
+from ..decoders.fixed import for_makespan
+from ..instances.data import Data
+from ..instances.table_room import short_plain_shops
 from ..shop import Shop
-from ..table_room import short_plain_shops
 from ..timing.mirrored import mirror_serves
-from .reordering import Cooling, anneal_order
+from .reorder import Cooling, anneal_order
 
 _ENDLESS = 1 << 62
 

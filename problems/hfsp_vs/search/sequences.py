@@ -11,8 +11,8 @@ import numpy as np
 
 from aad import Array, kernel, large_kernel, raw
 
-from ..data import Data
-from ..layout import cut_range
+from ..instances.data import Data
+from ..solution.layout import cut_range
 from ..timing.soft import NEVER, soft_max, soft_terms_of
 from ..timing.state import pace_on, setup_after
 

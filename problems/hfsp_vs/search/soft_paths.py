@@ -4,19 +4,19 @@ import numpy as np
 
 from aad import Array, Generator, Integer, Real, Search, component, evaluate, kernel, remaining, spend
 
-from ..data import CLOSED_HOURS, Data
-from ..decoders import for_makespan, plain_shops
-from ..layout import count_rows, row_start
+from ..decoders.fixed import for_makespan, plain_shops
+from ..instances.data import CLOSED_HOURS, Data
 from ..shop import Shop
+from ..solution.layout import count_rows, row_start
 from ..timing.plain import is_plain
 from ..timing.soft import AFTER, ARRIVALS, ONWARD, TAILS, WORK, adopt_plan, fill_arrivals, fill_tails
 from ..timing.state import terms_of
+from .cuts import recut
 from .edits import EXTEND, EXTENSION
-from .pinning import follow_first_stage, pin_plan
-from .recutting import recut
-from .resequencing import resequence
+from .pins import follow_first_stage, pin_plan
 from .sequences import new_sequences
-from .splicing import anneal_stage
+from .splices import anneal_stage
+from .stages import resequence
 
 MOST_RATE = 70.0  # Softnesses in the longest operation. Four in a row must stay within the range of exponentials.
 MOST_PLACES = 1_000_000  # Lots x machines of a stage, for each of which `soft_splices` keeps eight numbers.

@@ -19,9 +19,9 @@ rule can compare machines. The kernel keeps its state in `data.free`, `data.last
 
 from aad import Array, kernel, large_kernel, raw
 
-from ..data import Data
-from ..layout import cut_range
-from ..rich_data import NEVER, RUNS
+from ..instances.data import Data
+from ..instances.rich_data import NEVER, RUNS
+from ..solution.layout import cut_range
 from .plain import is_plain, open_plainly, run_plainly, time_plainly
 from .state import Timing, occupy, pace_on, setup_after, terms_of
 

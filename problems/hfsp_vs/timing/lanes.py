@@ -17,9 +17,9 @@ import numpy as np
 from aad import Array, kernel, large_kernel, raw
 from aad.compiled import gather_eight, load_eight, store_eight
 
-from ..data import FEW_MACHINES, Data
-from ..layout import cut_range
-from ..table_room import HALF
+from ..instances.data import FEW_MACHINES, Data
+from ..instances.table_room import HALF
+from ..solution.layout import cut_range
 from .state import terms_of
 
 LANES = 8

@@ -8,8 +8,8 @@ mirror image.
 
 from aad import Array, kernel, raw
 
-from ..data import ATTACHED_SETUPS, Data
-from ..layout import cut_range
+from ..instances.data import ATTACHED_SETUPS, Data
+from ..solution.layout import cut_range
 from .state import Timing, occupy, terms_of
 
 SERVES = ATTACHED_SETUPS

@@ -3,8 +3,8 @@
 from aad import Array, kernel, raw
 from aad.compiled import scan_eight
 
-from ..data import ATTACHED_SETUPS, BUSY_MACHINES, RELEASES, Data
-from ..layout import cut_range
+from ..instances.data import ATTACHED_SETUPS, BUSY_MACHINES, RELEASES, Data
+from ..solution.layout import cut_range
 from .state import Timing, occupy, terms_of
 
 SERVES = ATTACHED_SETUPS | BUSY_MACHINES | RELEASES

@@ -15,8 +15,17 @@ import numpy as np
 
 from aad import Array, kernel, large_kernel, raw
 
-from ..data import ATTACHED_SETUPS, BUSY_MACHINES, CHANGEOVERS, RELEASES, SKIPPED_STAGES, UNLIKE_MACHINES, Data, Terms
-from ..layout import cut_range, lot_of, machine_of, pin_at, row_of
+from ..instances.data import (
+    ATTACHED_SETUPS,
+    BUSY_MACHINES,
+    CHANGEOVERS,
+    RELEASES,
+    SKIPPED_STAGES,
+    UNLIKE_MACHINES,
+    Data,
+    Terms,
+)
+from ..solution.layout import cut_range, lot_of, machine_of, pin_at, row_of
 from .forward import needs_machine
 from .state import pace_on, set_terms, setup_after, terms_in
 

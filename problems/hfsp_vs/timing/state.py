@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from aad import Array, kernel, raw
 
-from ..data import Data, Terms
+from ..instances.data import Data, Terms
 
 _TERMS = len(Terms._fields)
 

@@ -24,9 +24,9 @@ import numpy as np
 from aad import Array, copy_entries, kernel, raw
 from aad.compiled import load_eight, match_eight, scan_eight, store_eight
 
-from ..data import Data
-from ..layout import count_rows, cut_range, row_number, row_start
-from ..table_room import LEAD, REACHES, WORK
+from ..instances.data import Data
+from ..instances.table_room import LEAD, REACHES, WORK
+from ..solution.layout import count_rows, cut_range, row_number, row_start
 from .state import terms_of
 
 

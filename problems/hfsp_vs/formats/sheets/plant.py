@@ -7,7 +7,7 @@ from aad import InputError
 from aad.errors import brief, unknown
 from aad.files import Row
 
-from ..checking import MAX_MACHINES
+from ..checks import MAX_MACHINES
 from ..raw import EMPTY, Cell, check_size, field_name, name_in
 from ..values import count_in
 from .tables import Table

@@ -1,0 +1,1 @@
+"""Proven fronts of small shops, by CP-SAT."""

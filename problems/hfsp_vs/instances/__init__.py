@@ -1,0 +1,1 @@
+"""What follows from a shop: its bounds, the arrays that components see, and random shops of its kind."""

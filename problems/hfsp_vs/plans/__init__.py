@@ -1,0 +1,1 @@
+"""Plans as results hold them: their schedules, reading them back, and replanning."""
