@@ -6,7 +6,7 @@ from hypothesis import assume, given, strategies as st
 from scipy import stats
 
 from aad.analysis.ranks import holm, row_ranks
-from aad.tuners.ifrace.statistics import TESTS, friedman, losers, paired_t, wilcoxon
+from aad.tuners.racing.statistics import TESTS, friedman, losers, paired_t, wilcoxon
 
 
 @st.composite

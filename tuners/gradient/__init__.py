@@ -3,7 +3,7 @@
 from aad import Task, tuner
 from aad.tuning import Proposals
 
-from .climbing import Climb
+from .generations import Climb
 
 __all__ = ["gradient"]
 

@@ -3,7 +3,7 @@
 from aad import Task, tuner
 from aad.tuning import Proposals
 
-from .racing import GuidedRacing
+from .rounds import GuidedRacing
 
 __all__ = ["guided"]
 

@@ -11,7 +11,7 @@ from aad import Array, Categorical, Space
 from aad.analysis import separate
 from aad.space import Configuration
 
-from ..ifrace.evidence import Candidate, Evidence
+from ..racing.evidence import Candidate, Evidence
 
 MAX_CONFIGURATIONS = 350
 INACTIVE = -9.0

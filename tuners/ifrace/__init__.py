@@ -3,8 +3,8 @@
 from aad import Task, tuner
 from aad.tuning import Proposals
 
-from .iterating import IteratedRacing
-from .settings import DOMAINS, settings_of
+from ..racing.settings import DOMAINS, settings_of
+from .iterations import IteratedRacing
 
 __all__ = ["ifrace"]
 

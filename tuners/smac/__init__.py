@@ -12,6 +12,6 @@ def smac(task: Task) -> Proposals:
 
     Source: Lindauer et al. (2022).
     """
-    from .proposing import propose  # Importing SMAC takes over a second.
+    from .loop import propose  # Importing SMAC takes over a second.
 
     return propose(task)

@@ -3,7 +3,7 @@
 from aad import Task, tuner
 from aad.tuning import Proposals
 
-from .searching import Search
+from .generations import Search
 
 __all__ = ["thompson"]
 

@@ -11,10 +11,9 @@ from aad.analysis import row_ranks
 from aad.space import Configuration
 from aad.tuning import Proposals
 
-from ..ifrace.evidence import Candidate, Evidence
-from ..ifrace.iterating import distinct
-from ..ifrace.race import Race
-from ..ifrace.settings import settings_of
+from ..racing.evidence import Candidate, Evidence, distinct
+from ..racing.race import Race
+from ..racing.settings import settings_of
 from .belief import Belief, Draw
 
 GENERATION = 8

@@ -7,7 +7,7 @@ import numpy as np
 from aad import Categorical, Ordinal, Task
 from aad.space import Configuration, Domain, configuration_key
 
-from ..ifrace.evidence import Evidence
+from ..racing.evidence import Evidence
 from .model import Model
 
 POOL_PER_PICK, LEAST_POOL, MOST_POOL = 10, 60, 250

@@ -6,22 +6,15 @@ from dataclasses import replace
 from aad import Batch, InputError, Task
 from aad.tuning import Proposals
 
-from .evidence import Candidate, Evidence
-from .race import Race
-from .sampling import Sampler, first_model, initial_design
-from .settings import Settings
+from ..racing.evidence import Candidate, Evidence, distinct
+from ..racing.race import Race
+from ..racing.sampling import Sampler, first_model, initial_design
+from ..racing.settings import Settings
 
 MAX_RACE_SIZE = 1024
 POST_SELECTION_SIZE = 16
 
 _COSTLY_SETTINGS = ("nbIterations", "minNbSurvival", "firstTest", "eachTest", "mu", "blockSize", "elitistNewInstances")
-
-
-def distinct(candidates: list[Candidate]) -> list[Candidate]:
-    kept: dict[str, Candidate] = {}
-    for candidate in candidates:
-        kept.setdefault(candidate.key, candidate)
-    return list(kept.values())
 
 
 class IteratedRacing:

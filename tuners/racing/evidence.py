@@ -31,6 +31,13 @@ class Candidate:
         return not np.isfinite(list(self.costs.values())).all()
 
 
+def distinct(candidates: list[Candidate]) -> list[Candidate]:
+    kept: dict[str, Candidate] = {}
+    for candidate in candidates:
+        kept.setdefault(candidate.key, candidate)
+    return list(kept.values())
+
+
 class Evidence:
     def __init__(self, task: Task, settings: Settings) -> None:
         self._task, self._settings = task, settings

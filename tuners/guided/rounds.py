@@ -10,12 +10,12 @@ from aad import Batch, InputError, Task
 from aad.space import Configuration
 from aad.tuning import Proposals
 
-from ..ifrace.evidence import Candidate, Evidence
-from ..ifrace.race import Race
-from ..ifrace.sampling import initial_design
-from ..ifrace.settings import settings_of
+from ..racing.evidence import Candidate, Evidence
+from ..racing.race import Race
+from ..racing.sampling import initial_design
+from ..racing.settings import settings_of
+from .candidates import screened
 from .model import Model
-from .screening import screened
 
 FIRST_SHARE = 0.16
 RUNS_PER_NEWCOMER = 3.2

@@ -1,0 +1,1 @@
+"""Racing, which the tuners ifrace, guided and gradient share."""
