@@ -6,11 +6,11 @@ import aad
 from aad import Generator, Integer, Real, Search, kernel
 from aad.compiled import Walker, measure_walker, new_walker, take_move, try_move
 
-from .fitting import has_variables, suits_annealing
-from .front_range import measure_front
-from .learning import LEARNING, Accounts, credit, draw_move, new_accounts
-from .prices import between
-from .thermostat import Schedule, anneal
+from .shared.defaults import has_variables, suits_annealing
+from .shared.front_range import measure_front
+from .shared.move_gains import LEARNING, Accounts, credit, draw_move, new_accounts
+from .shared.prices import between
+from .shared.thermostat import Schedule, anneal
 
 ENDS = 0.25  # With several objectives: the share of the budget for annealing each alone.
 WALK = 50

@@ -5,10 +5,10 @@ import numpy as np
 import aad
 from aad import Array, Generator, Integer, Real, Search, kernel
 
-from .decomposition import nearest_weights, populate, refresh_fitness, spread_weights
-from .fitting import has_several_objectives, suits_evolution
-from .front_range import best_in, measure_front
-from .learning import LEARNING, Accounts, credit, draw_move, new_accounts, review
+from .shared.decomposition import nearest_weights, populate, refresh_fitness, spread_weights
+from .shared.defaults import has_several_objectives, suits_evolution
+from .shared.front_range import best_in, measure_front
+from .shared.move_gains import LEARNING, Accounts, credit, draw_move, new_accounts, review
 
 MOST_REPLACED = 2
 LOCALITY = 0.9

@@ -8,8 +8,8 @@ import aad
 from aad import Array, Generator, Integer, Real, Search, kernel, large_kernel
 from aad.compiled import Walker, measure_walker, new_walker
 
-from .fitting import has_one_objective, suits_evolution
-from .learning import LEARNING, Accounts, credit, draw_move, new_accounts, review
+from .shared.defaults import has_one_objective, suits_evolution
+from .shared.move_gains import LEARNING, Accounts, credit, draw_move, new_accounts, review
 
 MOST_MEMBERS, MOST_ENTRIES = 2000, 20_000_000  # Of a population, and of all its solutions together.
 LAST_SIZE, PROBE = 12, 0.01  # The probe is the share of the budget that shows how many evaluations it holds.

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import aad
 from aad import Array, Generator, Integer, Real, Search, kernel, large_kernel
 
-from .decomposition import populate
-from .gaps import enter_gap
-from .learning import LEARNING, Accounts, credit, draw_move, new_accounts, review
-from .prices import between, recall, set_prices
+from .shared.decomposition import populate
+from .shared.gaps import enter_gap
+from .shared.move_gains import LEARNING, Accounts, credit, draw_move, new_accounts, review
+from .shared.prices import between, recall, set_prices
 
 WALKER, TRIAL, POLISHED = range(3)
 CONSTRUCTION_SHARE = 0.1  # On a very large instance, NEH alone could take the whole budget.

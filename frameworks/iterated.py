@@ -5,8 +5,8 @@ import math
 import aad
 from aad import Generator, Real, Search
 
-from .decomposition import populate
-from .prices import between, recall, set_prices
+from .shared.decomposition import populate
+from .shared.prices import between, recall, set_prices
 
 ROUNDS_PER_PRICE = 20
 LOWEST_PRICE, HIGHEST_PRICE = 0.002, 20.0

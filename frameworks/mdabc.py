@@ -8,7 +8,7 @@ import numpy as np
 import aad
 from aad import Array, Categorical, Generator, Integer, Search, kernel
 
-from .decomposition import (
+from .shared.decomposition import (
     INSTANCE_BOUNDS,
     nearest_weights,
     populate,

@@ -5,8 +5,8 @@ import numpy as np
 import aad
 from aad import Array, Generator, Integer, Real, Search, kernel
 
-from .decomposition import populate
 from .nsga2 import sort_best_first
+from .shared.decomposition import populate
 
 
 @kernel

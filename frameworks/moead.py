@@ -7,7 +7,7 @@ import numpy as np
 import aad
 from aad import Array, Generator, Integer, Real, Search, kernel
 
-from .decomposition import (
+from .shared.decomposition import (
     INSTANCE_BOUNDS,
     nearest_weights,
     populate,

@@ -5,7 +5,7 @@ import numpy as np
 import aad
 from aad import Array, Generator, Integer, Real, Search, kernel
 
-from .decomposition import populate
+from .shared.decomposition import populate
 
 
 @kernel

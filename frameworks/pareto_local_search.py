@@ -5,8 +5,8 @@ import numpy as np
 import aad
 from aad import Generator, Integer, Search
 
-from .decomposition import populate
-from .prices import recall
+from .shared.decomposition import populate
+from .shared.prices import recall
 
 
 @aad.component(

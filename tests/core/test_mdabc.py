@@ -8,7 +8,7 @@ import pytest
 import aad
 from aad.compiled.run import Run
 from aad.frameworks import mdabc
-from aad.frameworks.decomposition import refresh_fitness, track_bounds
+from aad.frameworks.shared.decomposition import refresh_fitness, track_bounds
 from aad.registry.plugins import catalog_of
 
 BEES, NEIGHBOURS = 12, 5

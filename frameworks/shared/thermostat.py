@@ -9,7 +9,7 @@ import aad
 from aad import Array, Generator, Search, kernel, large_kernel
 from aad.compiled import Walker, has_delta, is_smooth, take_move, try_move
 
-from .learning import Accounts, credit, draw_move, review
+from .move_gains import Accounts, credit, draw_move, review
 from .prices import between
 
 STAGES, SHORTEST_STAGE = 400, 20  # After each stage, the temperature, the penalty and the moves' chances are set anew.
