@@ -1,4 +1,12 @@
 from .algorithm import Milestone as Milestone, Result as Result
+from .api.contests import (
+    BenchmarkResult as BenchmarkResult,
+    ComparisonResult as ComparisonResult,
+    benchmark as benchmark,
+    compare as compare,
+)
+from .api.trials import TrialRecord as TrialRecord, read_trials as read_trials
+from .api.tuning import TuningResult as TuningResult, tune as tune
 from .compiled.archive import (
     archived_scores as archived_scores,
     archived_solution as archived_solution,
@@ -57,17 +65,9 @@ from .problem import (
 from .registry.choices import derive_space as derive_space
 from .registry.components import component as component
 from .registry.plugins import load_plugin as load_plugin, load_problem as load_problem
+from .solving.job import solve as solve
 from .space.domains import Categorical as Categorical, Integer as Integer, Ordinal as Ordinal, Real as Real
 from .space.space import Space as Space
-from .studies.api import TuningResult as TuningResult, tune as tune
-from .studies.contests import (
-    BenchmarkResult as BenchmarkResult,
-    ComparisonResult as ComparisonResult,
-    benchmark as benchmark,
-    compare as compare,
-)
-from .studies.reading import TrialRecord as TrialRecord, read_trials as read_trials
-from .studies.solving import solve as solve
 from .tuning.protocol import Batch as Batch, Task as Task, Trial as Trial, tuner as tuner
 from .types import Array as Array, Generator as Generator, Search as Search
 from .variables.kinds import (

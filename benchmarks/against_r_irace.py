@@ -12,7 +12,7 @@ import numpy as np
 from common import arguments, run_aad
 
 from aad.scenario.program import parameter_text, spell, split_words
-from aad.space.parameter_file import read_parameters
+from aad.space.formats.parameter_file import read_parameters
 from aad.space.space import configuration_key
 
 READ_BACK = """

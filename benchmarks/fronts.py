@@ -26,15 +26,15 @@ for share in map(float, options.shares.split(",")):
 if options.picture:
     from matplotlib.figure import Figure
 
-    from aad.report import drawing
+    from aad.report import look
 
-    with drawing.style():
+    with look.style():
         figure = Figure(figsize=(9, 3), layout="constrained")
         for axes, name in zip(figure.subplots(1, 3), ("n20_m3_t4", "n40_m8_t4", "n100_m10_t4")):
             share, front = found[name]
-            axes.plot(*np.array(front).T[::-1], ".", color=drawing.COLOURS[0], label=f"aad, in {share:.0%} of the time")
+            axes.plot(*np.array(front).T[::-1], ".", color=look.COLOURS[0], label=f"aad, in {share:.0%} of the time")
             theirs = np.array(known[name]["baseline"]).T[::-1]
-            axes.plot(*theirs, "s", color=drawing.COLOURS[1], markersize=4, label="our reconstruction of MDABC, in C++")
+            axes.plot(*theirs, "s", color=look.COLOURS[1], markersize=4, label="our reconstruction of MDABC, in C++")
             axes.axhline(known[name]["makespan_bound"], color="grey", linestyle=":", label="lower bound")
             axes.set(title="{} lots, {} stages".format(*(part[1:] for part in name.split("_"))), xlabel="sublots")
         figure.axes[0].set_ylabel("makespan")

@@ -7,7 +7,7 @@ import zlib
 import numpy as np
 
 import aad
-from aad.space.parameter_file import read_parameters
+from aad.space.formats.parameter_file import read_parameters
 
 
 def _noisy(regret, configuration, instance, seed, noise):

@@ -26,8 +26,8 @@ def ablate(
     options = options_from(locals())
     from aad.cli.shared import study
     from aad.report.tuning import ablation_section
-    from aad.studies.ablating import run_ablation, starting_point
-    from aad.studies.resuming import require_unchanged
+    from aad.studies.ablation import run_ablation, starting_point
+    from aad.studies.resumption import require_unchanged
     from aad.studies.tuning import tuning_identity
     from aad.tuning.store import Store
 

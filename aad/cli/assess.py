@@ -50,8 +50,8 @@ def assess(
     """Tune with and without a plugin's components, and say whether they help."""
     options = options_from(locals())
     from aad.cli.shared import study
-    from aad.studies.assessing import assessment_identity, plans_for, run_assessment
-    from aad.studies.comparing import estimate_seconds
+    from aad.studies.assessment import assessment_identity, plans_for, run_assessment
+    from aad.studies.comparison import estimate_seconds
     from aad.studies.plugged_in import widened
     from aad.studies.records import check_folder
     from aad.studies.setup import with_short_runs

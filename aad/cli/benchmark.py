@@ -39,9 +39,9 @@ def benchmark(
     options = options_from(locals())
     from aad.cli.shared import study
     from aad.registry.choices import presets_of
-    from aad.studies.benchmarking import benchmark_identity, run_benchmark
+    from aad.studies.benchmark import benchmark_identity, run_benchmark
     from aad.studies.records import check_folder
-    from aad.studies.resuming import subject_as_stored
+    from aad.studies.resumption import subject_as_stored
     from aad.studies.setup import benchmark_subject
 
     options, folder, resume = study.locate("benchmark", options, out, resume)

@@ -47,7 +47,7 @@ def compare(
     """Compare tuners on the same budget and instances, over several repeats."""
     options = options_from(locals())
     from aad.cli.shared import study
-    from aad.studies.comparing import (
+    from aad.studies.comparison import (
         BUDGET,
         REPEATS,
         TIME_FACTOR,

@@ -28,8 +28,8 @@ def pick(
     """Pick a point of a saved result and export it, without a new search. With no limit, the saved pick stays."""
     given = dict(locals())
     from aad.registry.choices import read_instance
-    from aad.studies.delivering import Delivery
-    from aad.studies.saved import SavedResult
+    from aad.solving.delivery import Delivery
+    from aad.solving.saved_result import SavedResult
     from aad.studies.setup import load_catalog
 
     saved = SavedResult(result)

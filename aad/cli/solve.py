@@ -48,11 +48,11 @@ def solve(
     from aad.problem import Problem, variables_of
     from aad.registry.choices import configuration_of, read_instance
     from aad.registry.fitting import fitted
-    from aad.studies.delivering import Delivery
-    from aad.studies.saved import SavedResult
+    from aad.solving.delivery import Delivery
+    from aad.solving.saved_result import SavedResult
+    from aad.solving.starts import starting_solutions
+    from aad.solving.watched_search import search, solve_exactly
     from aad.studies.setup import load_catalog
-    from aad.studies.starts import starting_solutions
-    from aad.studies.watched_search import search, solve_exactly
 
     if exact and (plot_convergence or start or replan):
         raise InputError(

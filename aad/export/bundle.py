@@ -24,7 +24,7 @@ from aad.registry.catalog import Catalog
 from aad.registry.origins import is_ours
 from aad.space.space import Configuration
 from aad.studies.options import Options
-from aad.studies.resuming import code_edits
+from aad.studies.resumption import code_edits
 from aad.studies.setup import algorithm_target, load_catalog
 from aad.tuning.store import Store
 

@@ -14,7 +14,7 @@ from aad.registry.catalog import Catalog
 from aad.registry.declarations import check_declarations
 from aad.registry.origins import is_ours
 from aad.registry.plugins import catalog_of, load_problem, place_in_plugin
-from aad.space.narrowing import narrow
+from aad.space.formats.space_file import narrow
 from aad.space.space import Configuration, Space
 from aad.space.tree import in_words
 

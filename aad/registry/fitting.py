@@ -9,7 +9,7 @@ from aad.errors import InputError
 from aad.registry.catalog import Catalog
 from aad.registry.choices import configuration_of
 from aad.registry.components import Component
-from aad.space.narrowing import narrow, nearest_in
+from aad.space.formats.space_file import narrow, nearest_in
 from aad.space.space import Configuration, Space
 
 

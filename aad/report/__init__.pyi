@@ -1,1 +1,1 @@
-from .drawing import shortened as shortened, style as style
+from .look import shortened as shortened, style as style

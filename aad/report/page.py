@@ -11,7 +11,7 @@ import jinja2
 from aad.analysis.run_data import RunData
 from aad.errors import InputError
 from aad.files.writing import write_csv, write_json, write_text
-from aad.report import drawing
+from aad.report import look
 from aad.report.content import Content, Section, cell_text
 from aad.report.shared import trials_table
 
@@ -25,15 +25,15 @@ def content_of(data: RunData) -> Content:
 
         return tuning_content(data)
     if kind == "compare":
-        from aad.report.comparing import comparison_content
+        from aad.report.comparison import comparison_content
 
         return comparison_content(data)
     if kind == "assess":
-        from aad.report.assessing import assessment_content
+        from aad.report.assessment import assessment_content
 
         return assessment_content(data)
     if kind == "benchmark":
-        from aad.report.benchmarking import benchmark_content
+        from aad.report.benchmark import benchmark_content
 
         return benchmark_content(data)
     raise InputError("the run stopped before it had stored anything; add --resume to its command")
@@ -59,7 +59,7 @@ def write_report(data: RunData, folder: Path) -> None:
         write_csv(folder / name, [table.header, *([None if c != c else c for c in row] for row in table.rows)])
     for name, document in content.documents.items():
         write_json(folder / name, document)
-    with drawing.style():
+    with look.style():
         parts = {"summary": _with_pictures(content.summary), "sections": _with_pictures(content.sections)}
     template = jinja2.Template(files("aad.report").joinpath("report.html").read_text(encoding="utf-8"), autoescape=True)
     write_text(folder / "report.html", template.render(content=content, **parts, text=cell_text, most=MOST_ROWS))

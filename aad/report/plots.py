@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from aad.analysis.run_data import RunData
-from aad.report.drawing import COLOURS, shortened
+from aad.report.look import COLOURS, shortened
 from aad.types import Array
 
 WIDTH = 9.0

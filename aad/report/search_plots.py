@@ -13,7 +13,7 @@ from matplotlib.ticker import EngFormatter
 from aad.algorithm import Milestone
 from aad.files.writing import replacing
 from aad.problem import Problem, maximised_of, signs_of
-from aad.report.drawing import COLOURS, shortened, style
+from aad.report.look import COLOURS, shortened, style
 from aad.types import Array
 from aad.volume import hypervolume
 

@@ -9,7 +9,7 @@ from aad.analysis.run_data import RunData
 from aad.feedback import command_text
 from aad.files.folders import WINNERS
 from aad.report.content import Section, Table, cell_text
-from aad.report.drawing import shortened
+from aad.report.look import shortened
 from aad.report.objectives import measured, measures
 from aad.report.shared import plots
 from aad.report.verdict import findings, keeps_default, kind_of_tests

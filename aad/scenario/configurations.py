@@ -10,7 +10,7 @@ from typing import Any
 from aad.errors import InputError, unknown
 from aad.space.domains import Discrete, Domain
 from aad.space.expressions import render
-from aad.space.parameter_file import at_line, content_lines
+from aad.space.formats.parameter_file import at_line, content_lines
 from aad.space.space import Configuration, Space, configuration_key
 
 _CELL = re.compile(r""""([^"]*)"|'([^']*)'|(\S+)""")

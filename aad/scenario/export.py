@@ -11,7 +11,7 @@ from aad.registry.catalog import Catalog
 from aad.scenario.program import spell
 from aad.space.domains import Discrete, Integer, Ordinal, Parameter
 from aad.space.expressions import as_text, render
-from aad.space.parameter_file import DEFAULT_DIGITS
+from aad.space.formats.parameter_file import DEFAULT_DIGITS
 from aad.space.space import Space
 from aad.studies.instances import TRAINING, generated_for, read_instances
 from aad.studies.options import Options

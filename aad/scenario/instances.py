@@ -9,7 +9,7 @@ from aad.files.folders import files_below
 from aad.scenario.program import split_words
 from aad.scenario.settings import Scenario
 from aad.space.expressions import as_text
-from aad.space.parameter_file import content_lines
+from aad.space.formats.parameter_file import content_lines
 from aad.tuning.targets import Instance
 
 MAX_INSTANCES = 100_000

@@ -13,8 +13,8 @@ from aad.scenario.launching import command_template, find_runner
 from aad.scenario.program import ProgramTarget
 from aad.scenario.settings import RACING_KEYS, Scenario, read_scenario
 from aad.space.domains import Integer, Real
-from aad.space.parameter_file import DEFAULT_DIGITS, MAX_DIGITS, ParameterFile, at_line
-from aad.space.pcs import read_any_parameters
+from aad.space.formats.parameter_file import DEFAULT_DIGITS, MAX_DIGITS, ParameterFile, at_line
+from aad.space.formats.pcs import read_any_parameters
 from aad.space.space import Configuration, Space, configuration_key
 from aad.studies.options import Options
 from aad.studies.subject import Subject

@@ -13,8 +13,8 @@ from aad.files.text import read_text
 from aad.scenario.text_functions import text_functions
 from aad.space.domains import Numeric
 from aad.space.expressions import as_text
-from aad.space.parameter_file import MAX_FILE_BYTES, at_line
-from aad.space.r_syntax import Parser
+from aad.space.formats.parameter_file import MAX_FILE_BYTES, at_line
+from aad.space.formats.r_syntax import Parser
 
 RACING_KEYS = (
     *("nbIterations", "minNbSurvival", "nbConfigurations", "nbExperimentsPerIteration", "mu", "blockSize"),

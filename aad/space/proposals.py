@@ -6,8 +6,8 @@ from typing import Any
 from ConfigSpace.util import deactivate_inactive_hyperparameters
 
 from aad.space.domains import Domain, Numeric
+from aad.space.formats.to_configspace import is_share, plain
 from aad.space.space import Configuration, Space
-from aad.space.to_configspace import is_share, plain
 
 
 def from_proposal(space: Space, proposal: Mapping[str, Any]) -> Configuration | None:

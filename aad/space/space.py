@@ -108,7 +108,7 @@ class Space:
 
         A rule that ConfigSpace cannot express is left out, and the list `left_out` receives a line about it.
         """
-        from aad.space.to_configspace import to_configspace
+        from aad.space.formats.to_configspace import to_configspace
 
         return to_configspace(self.ordered, self.forbidden, seed, [] if left_out is None else left_out)
 

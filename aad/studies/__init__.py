@@ -1,1 +1,1 @@
-"""The long jobs behind the commands: solve, tune, compare, benchmark and ablate."""
+"""Studies, which run many trials: a file for each kind, and what sets them up and resumes them."""

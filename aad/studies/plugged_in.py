@@ -6,7 +6,7 @@ from typing import Any
 from aad.errors import InputError
 from aad.registry.catalog import Catalog
 from aad.registry.components import Component
-from aad.space.narrowing import narrow, nearest_in
+from aad.space.formats.space_file import narrow, nearest_in
 from aad.space.space import Configuration, Space
 
 Picks = dict[str, list[Any]]  # Parameters, each with the values at which it chooses a component.

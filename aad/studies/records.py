@@ -9,7 +9,7 @@ from typing import Any
 
 from aad.problem import Problem, maximised_of
 from aad.studies.plugged_in import picks_of_plugins
-from aad.studies.resuming import built_in_code, require_unchanged
+from aad.studies.resumption import built_in_code, require_unchanged
 from aad.studies.subject import Subject
 from aad.tuning.store import Store
 

@@ -22,9 +22,9 @@ from aad.registry.choices import (
 from aad.registry.fitting import without_misfits
 from aad.registry.origins import is_ours
 from aad.registry.plugins import catalog_of, load_problem
-from aad.space.narrowing import nearest_in
+from aad.space.formats.space_file import nearest_in
 from aad.space.space import Space
-from aad.studies.benchmarking import RUNS
+from aad.studies.benchmark import RUNS
 from aad.studies.instances import DEFAULT_TEST_COUNT, TEST, generated_for, read_instances, training_and_test
 from aad.studies.options import Options, assignments
 from aad.studies.subject import Subject

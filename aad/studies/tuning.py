@@ -13,9 +13,9 @@ from aad.files.folders import WINNERS
 from aad.files.writing import write_json
 from aad.registry.describing import describe
 from aad.space.space import Configuration
-from aad.studies.confirming import confirm
+from aad.studies.confirmation import confirm
 from aad.studies.records import check_folder, open_study
-from aad.studies.resuming import BUDGETS
+from aad.studies.resumption import BUDGETS
 from aad.studies.subject import Subject
 from aad.tuning.driver import Driver
 from aad.tuning.legs import begin_leg, take_up_again

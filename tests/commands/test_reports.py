@@ -10,7 +10,7 @@ from support import QUICK, aad_command, rows_of, start_study, stored_trials, wri
 import aad
 from aad.analysis.effects import adjusted_means
 from aad.analysis.indicators import coverage, indicators, shares_of_best
-from aad.analysis.picking import knee
+from aad.analysis.picks import knee
 from aad.analysis.statistics import contrasts, verdict
 
 

@@ -14,7 +14,7 @@ from support import QUICK, ROOT, SMALL_SPACE, aad_command, read_json, refusal, s
 
 import aad
 from aad.registry.digests import digest_of
-from aad.studies.stored_space import stored_space
+from aad.space.formats.stored import stored_space
 from aad.tuning.store import Store
 
 SPACE = {"x": aad.Real(0, 10)}

@@ -14,7 +14,8 @@ import aad
 FLOORS = [
     {"__main__", "cli"},
     {"export"},
-    {"studies", "scenario"},
+    {"api", "solving", "scenario"},
+    {"studies"},
     {"report", "analysis"},
     {"tuning"},
     {"execution"},

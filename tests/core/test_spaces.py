@@ -8,7 +8,7 @@ from support import aad_command, write
 import aad
 from aad.registry.choices import configuration_of
 from aad.registry.plugins import catalog_of
-from aad.space.from_configspace import from_configspace
+from aad.space.formats.from_configspace import from_configspace
 from aad.space.proposals import from_proposal
 
 

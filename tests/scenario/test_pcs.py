@@ -9,7 +9,7 @@ from support import write
 
 import aad
 from aad.scenario.program import parameter_text
-from aad.space.pcs import read_any_parameters
+from aad.space.formats.pcs import read_any_parameters
 
 OLDER = """# comment
 @1:kind {plain, x, +} [x]

@@ -12,8 +12,8 @@ from aad.scenario.configurations import read_configurations
 from aad.scenario.program import parameter_text, split_words
 from aad.scenario.settings import read_scenario
 from aad.space.expressions import evaluate, render
-from aad.space.parameter_file import read_parameters
-from aad.space.r_syntax import parse_expression
+from aad.space.formats.parameter_file import read_parameters
+from aad.space.formats.r_syntax import parse_expression
 
 PARAMETERS = """# name switch type domain
 algo  "--algo "  c (as, "a, b", 2.0)

@@ -17,7 +17,7 @@ from support import ROOT, stored_trials, write
 
 import aad
 from aad.space.domains import Parameter
-from aad.space.parameter_file import read_parameters
+from aad.space.formats.parameter_file import read_parameters
 from aad.tuning.protocol import tuner_named
 
 TUNERS = ["ifrace", "guided", "gradient", "thompson", "random", "smac"]

@@ -13,7 +13,7 @@ from aad.problem import CapFlag, ChartFlag, Problem
 from aad.studies.options import Cap, assignments
 
 if TYPE_CHECKING:
-    from aad.studies.delivering import Delivery, Outputs
+    from aad.solving.delivery import Delivery, Outputs
 
 Declared = Sequence[tuple[CapFlag | ChartFlag, Any]]  # The problems' flags that were given, each with its value.
 AtMost = Annotated[
@@ -43,7 +43,7 @@ def _caps(problem: Problem, instance: Any, given: Mapping[str, Any]) -> Iterator
 
 def outputs_from(given: Mapping[str, Any], problem: Problem, instance: Any) -> "Outputs":
     """Collect a command's arguments, as `locals()` gives them."""
-    from aad.studies.delivering import Outputs
+    from aad.solving.delivery import Outputs
 
     named = (path for flag, paths in given["declared"] if isinstance(flag, ChartFlag) for path in paths)
     files = given["out"], [*(given["chart"] or []), *named], given["schedule"] or []

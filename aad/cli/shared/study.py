@@ -21,7 +21,7 @@ from aad.registry.choices import presets_of
 from aad.registry.plugins import load_plugin
 from aad.studies.best_known import read_best_known
 from aad.studies.options import Options, assignments
-from aad.studies.resuming import plan_as_stored, subject_as_stored
+from aad.studies.resumption import plan_as_stored, subject_as_stored
 from aad.studies.subject import Subject
 from aad.tuning.plan import Plan
 from aad.tuning.protocol import check_settings

@@ -8,8 +8,8 @@ from typing import Any
 from aad.analysis.run_data import RunData
 from aad.errors import InputError
 from aad.registry.choices import Choice, wishes_of
-from aad.space.narrowing import nearest_in
-from aad.studies.comparing import tune_once
+from aad.space.formats.space_file import nearest_in
+from aad.studies.comparison import tune_once
 from aad.studies.plugged_in import picks_of_plugins, space_without_plugins, starts_with_plugins
 from aad.studies.records import open_study
 from aad.studies.subject import Subject

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 
 from aad.algorithm import no_feasible_solution
-from aad.analysis import picking
+from aad.analysis import picks
 from aad.errors import InputError, RunError, unknown
 from aad.feedback import duration
 from aad.files.writing import check_output, write_json
 from aad.problem import Problem, signs_of, variables_of
 from aad.registry.declarations import checked_bounds
 from aad.report.content import Table
+from aad.solving.watched_search import Found
 from aad.studies.options import Cap
-from aad.studies.watched_search import Found
 from aad.types import Array
 
 MOST_PRINTED = 25  # Points of a front, and entries of a variable.
@@ -97,18 +97,16 @@ class Delivery:
         front, outputs = self.found.front * self.signs, self.outputs
         columns = [self.problem.objectives.index(cap.objective) for cap in outputs.caps]
         limits = [(at, cap.side * self.signs[at], cap.side * cap.limit) for at, cap in zip(columns, outputs.caps)]
-        picked = (
-            picking.within(front, limits) if limits else picking.knee(front) if outputs.knee else self._usual(front)
-        )
+        picked = picks.within(front, limits) if limits else picks.knee(front) if outputs.knee else self._usual(front)
         if outputs.result or any(chart.suffix.lower() == ".html" for chart in outputs.charts):  # A page shows them all.
             most = max(3, outputs.max_solutions or self.problem.max_explained(self.instance))
-            return picked, picking.spread(len(front), most, picked or 0)
+            return picked, picks.spread(len(front), most, picked or 0)
         return picked, [picked or 0]
 
     def _usual(self, front: Array) -> int:
         if self.found.picked is not None:
             return self.found.picked
-        return int(self.problem.choose_point(self.instance, self.found.front, picking.knee(front)))
+        return int(self.problem.choose_point(self.instance, self.found.front, picks.knee(front)))
 
     def require_feasible(self) -> None:
         if nearest := self.content.get("nearest"):
@@ -143,7 +141,7 @@ class Delivery:
         names, front, proven, bound = self.problem.objectives, self.found.front, self.found.proven, self.bound
         side, kind = ("above", "Lower") if self.signs[0] > 0 else ("below", "Upper")
         gaps = (front[:, 0] - bound) * self.signs[0] / abs(bound) + 0.0 if bound else np.array([np.inf])
-        tells, indices = bool(gaps.max() <= MOST_GAP), picking.spread(len(front), MOST_PRINTED, self.picked or 0)
+        tells, indices = bool(gaps.max() <= MOST_GAP), picks.spread(len(front), MOST_PRINTED, self.picked or 0)
         columns, rows = self._columns(indices), []
         header = [*names, *[f"{names[0]} {side} its bound"] * tells, *columns[0], *["proven"] * bool(proven), ""]
         for index, own in zip(indices, columns):

@@ -13,10 +13,10 @@ from aad.errors import InputError
 from aad.files.documents import parse_json
 from aad.files.text import read_bytes
 from aad.problem import Problem
-from aad.studies.delivering import RESULT_FORMAT
+from aad.solving.delivery import RESULT_FORMAT
+from aad.solving.starts import starting_solutions
+from aad.solving.watched_search import Found
 from aad.studies.options import Options
-from aad.studies.starts import starting_solutions
-from aad.studies.watched_search import Found
 from aad.types import Array
 
 MAX_BYTES = 300_000_000

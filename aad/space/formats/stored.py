@@ -7,7 +7,7 @@ from dataclasses import replace
 from aad.errors import InputError
 from aad.space.domains import Discrete, Domain, Ordinal, Parameter
 from aad.space.expressions import Expression
-from aad.space.r_syntax import parse_expression
+from aad.space.formats.r_syntax import parse_expression
 from aad.space.space import Space
 
 _RANGE = re.compile(r"\w+ (\S+) to (\S+)( \(log\))?")

@@ -10,7 +10,7 @@ from scipy import stats
 from aad.analysis.indicators import indicators
 from aad.analysis.run_data import RunData
 from aad.analysis.statistics import contrasts, verdict
-from aad.report.comparing import contrasts_table
+from aad.report.comparison import contrasts_table
 from aad.report.content import Content, Section, Table
 from aad.report.objectives import measured, measures
 from aad.report.shared import configurations_table, failures_section, plots, provenance_section

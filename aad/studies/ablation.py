@@ -7,7 +7,7 @@ import numpy as np
 from aad.analysis.run_data import RunData
 from aad.errors import InputError
 from aad.files.documents import read_settings
-from aad.space.narrowing import nearest_in
+from aad.space.formats.space_file import nearest_in
 from aad.space.space import Configuration, Space
 from aad.studies.subject import Subject
 from aad.studies.tuning import finish, run_tests

@@ -26,7 +26,7 @@ from aad.registry.fitting import fitted
 from aad.registry.origins import is_ours
 from aad.registry.plugins import catalog_of, load_problem
 from aad.sampled_bounds import samplers
-from aad.studies.starts import starting_solutions
+from aad.solving.starts import starting_solutions
 from aad.types import Array
 
 

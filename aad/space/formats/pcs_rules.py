@@ -7,7 +7,7 @@ from typing import Any
 from aad.errors import InputError, unknown
 from aad.space.domains import Categorical, Discrete, Domain, Numeric
 from aad.space.expressions import COMPARISONS, Expression, is_one_of, names_in
-from aad.space.r_syntax import parse_expression
+from aad.space.formats.r_syntax import parse_expression
 
 NAME = r"[^\s\[\]{}(),|&<>=!`]++"
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from aad.errors import InputError, brief, unknown
 from aad.space.domains import Categorical, Domain, Integer, Ordinal, Parameter, Real
 from aad.space.expressions import Expression, join
-from aad.space.parameter_file import (
+from aad.space.formats.parameter_file import (
     DEFAULT_DIGITS,
     MAX_PARAMETERS,
     ParameterFile,
@@ -18,7 +18,7 @@ from aad.space.parameter_file import (
     read_parameters,
     rules_in,
 )
-from aad.space.pcs_rules import NAME, parse_rule, values_in
+from aad.space.formats.pcs_rules import NAME, parse_rule, values_in
 from aad.space.space import Space
 
 _DECLARATION = re.compile(

@@ -12,7 +12,7 @@ from aad.errors import InputError, brief, unknown
 from aad.files.text import read_text
 from aad.space.domains import Categorical, Domain, Integer, Ordinal, Parameter, Real
 from aad.space.expressions import Expression, evaluate, names_in
-from aad.space.r_syntax import parse_expression
+from aad.space.formats.r_syntax import parse_expression
 from aad.space.space import Configuration, Space
 
 MAX_FILE_BYTES = 500_000

@@ -5,18 +5,19 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from aad.api import arguments
 from aad.errors import InputError
 from aad.execution.pools import open_pool
 from aad.feedback import Progress
 from aad.problem import Problem
 from aad.registry.choices import presets_of
 from aad.registry.plugins import catalog_of, load_problem
-from aad.report.comparing import mean_test_costs
+from aad.report.comparison import mean_test_costs
 from aad.report.page import content_of
 from aad.space.space import Configuration
-from aad.studies import arguments, benchmarking, comparing
+from aad.studies import benchmark, comparison
 from aad.studies.records import check_folder
-from aad.studies.resuming import plan_as_stored, subject_as_stored
+from aad.studies.resumption import plan_as_stored, subject_as_stored
 from aad.studies.setup import benchmark_of
 from aad.tuning.plan import Plan
 from aad.tuning.protocol import check_settings
@@ -74,9 +75,9 @@ def compare(
     space: Any = None,
     instances: Sequence[Any] | str | Path | None = None,
     *,
-    tuners: Sequence[str] | str = comparing.TUNERS,
-    repeats: int = comparing.REPEATS,
-    budget: int = comparing.BUDGET,
+    tuners: Sequence[str] | str = comparison.TUNERS,
+    repeats: int = comparison.REPEATS,
+    budget: int = comparison.BUDGET,
     maximise: bool = False,
     evaluations: int | None = None,
     time_factor: float | None = None,
@@ -100,21 +101,23 @@ def compare(
     instances with new seeds.
     """
     folder, progress = arguments.run_folder(out, resume), Progress(quiet)
-    names, repeats = comparing.tuner_names(tuners), arguments.whole("repeats", repeats, 1) or comparing.REPEATS
-    length = arguments.run_length(evaluations, time_factor or (None if evaluations else comparing.TIME_FACTOR), timeout)
+    names, repeats = comparison.tuner_names(tuners), arguments.whole("repeats", repeats, 1) or comparison.REPEATS
+    length = arguments.run_length(
+        evaluations, time_factor or (None if evaluations else comparison.TIME_FACTOR), timeout
+    )
     subject = arguments.subject_of(target, space, instances, test_instances, features, maximise, length)
     first, chosen = arguments.first_configurations(subject, initial), arguments.plain_settings(settings)
-    runs, seed = arguments.whole("budget", budget, 1) or comparing.BUDGET, arguments.whole("seed", seed, 0) or 0
+    runs, seed = arguments.whole("budget", budget, 1) or comparison.BUDGET, arguments.whole("seed", seed, 0) or 0
     plan = Plan(names[0], subject.space, runs, seed, None, first, bool(deterministic), chosen)
     check_settings(chosen, names)
     if folder and resume:
         subject = subject_as_stored(subject, folder, subject.baselines, progress)
         plan = plan_as_stored(plan, subject, folder, [False] * len(first))
     subject = replace(subject, test=subject.test or subject.training)
-    comparing.check_comparison(subject, plan, names, repeats, folder, resume, trust_changes, progress)
+    comparison.check_comparison(subject, plan, names, repeats, folder, resume, trust_changes, progress)
     with open_pool(arguments.whole("workers", workers, 0), scheduler) as pool:
         workforce = Workforce(pool, subject.target, progress)
-        data = comparing.run_comparison(subject, plan, names, repeats, workforce, folder, resume, {})
+        data = comparison.run_comparison(subject, plan, names, repeats, workforce, folder, resume, {})
     ids = {name: [each["path"][-1] for each in data.facts["results"] if each["tuner"] == name] for name in names}
     everyone = {*data.facts["baselines"].values(), *(id for each in data.facts["results"] for id in each["path"])}
     costs, coding = mean_test_costs(data, list(everyone)), arguments.coding_of(subject)
@@ -130,7 +133,7 @@ def benchmark(
     configurations: Sequence[Any] | Mapping[str, Any] = (),
     instances: Sequence[Any] | str | Path | None = None,
     *,
-    runs: int = benchmarking.RUNS,
+    runs: int = benchmark.RUNS,
     evaluations: int | None = None,
     time_factor: float | None = None,
     seed: int = 0,
@@ -156,9 +159,9 @@ def benchmark(
     if folder and resume:
         subject = subject_as_stored(subject, folder, presets_of(loaded), progress)
     seed = arguments.whole("seed", seed, 0) or 0
-    check_folder(folder, resume, subject, benchmarking.benchmark_identity(subject, seed), trust_changes)
+    check_folder(folder, resume, subject, benchmark.benchmark_identity(subject, seed), trust_changes)
     subject.check(progress)
     with open_pool(arguments.whole("workers", workers, 0), scheduler) as pool:
-        data = benchmarking.run_benchmark(subject, seed, Workforce(pool, subject.target, progress), folder, resume, {})
+        data = benchmark.run_benchmark(subject, seed, Workforce(pool, subject.target, progress), folder, resume, {})
     costs = {label: data.test_costs(id).tolist() for label, id in data.facts["baselines"].items()}
     return BenchmarkResult(costs, *_summary_and_verdict(data, progress))

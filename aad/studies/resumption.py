@@ -12,8 +12,8 @@ from typing import Any
 
 from aad.errors import InputError, brief
 from aad.feedback import Progress
+from aad.space.formats.stored import stored_space
 from aad.space.space import Configuration
-from aad.studies.stored_space import stored_space
 from aad.studies.subject import Subject
 from aad.tuning.algorithm_target import AlgorithmTarget
 from aad.tuning.plan import Plan

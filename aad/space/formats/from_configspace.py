@@ -7,8 +7,8 @@ import ConfigSpace as cs
 from aad.errors import InputError
 from aad.space.domains import Categorical, Domain, Integer, Ordinal, Parameter, Real
 from aad.space.expressions import Expression, is_one_of, join
+from aad.space.formats.to_configspace import plain
 from aad.space.space import Space
-from aad.space.to_configspace import plain
 
 _FORBIDDEN_SYMBOLS = {
     "ForbiddenEquals": "==",

@@ -7,14 +7,14 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from aad.api import arguments
 from aad.errors import InputError
 from aad.execution.pools import open_pool
 from aad.feedback import Progress
 from aad.problem import Problem
 from aad.report.verdict import tuning_verdict
 from aad.space.space import Configuration
-from aad.studies import arguments
-from aad.studies.resuming import plan_as_stored, subject_as_stored
+from aad.studies.resumption import plan_as_stored, subject_as_stored
 from aad.studies.subject import Subject
 from aad.studies.tuning import check_tuning, run_tuning
 from aad.tuning.ledger import mean_cost

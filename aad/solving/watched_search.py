@@ -24,9 +24,9 @@ from aad.registry.catalog import Catalog
 from aad.registry.components import Component
 from aad.registry.origins import is_ours
 from aad.registry.plugins import place_in_plugin
+from aad.solving.job import check_threads, get_ready, tracing_faults
 from aad.space.space import Configuration
 from aad.studies.options import Options
-from aad.studies.solving import check_threads, get_ready, tracing_faults
 from aad.types import Array
 
 SECONDS_PER_SIZE, LEAST_SECONDS, MOST_SECONDS = 0.02, 2.0, 20.0

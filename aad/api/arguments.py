@@ -61,12 +61,12 @@ def _space_and_defaults(space: Any) -> tuple[Space, Configuration | None]:
     if isinstance(space, Space):
         return space, None
     if isinstance(space, str | Path):
-        from aad.space.pcs import read_any_parameters
+        from aad.space.formats.pcs import read_any_parameters
 
         read = read_any_parameters(Path(space))
         return read.space, read.defaults
     if hasattr(space, "forbidden_clauses"):
-        from aad.space.from_configspace import from_configspace
+        from aad.space.formats.from_configspace import from_configspace
 
         return from_configspace(space), None
     if not isinstance(space, Mapping):
