@@ -14,8 +14,8 @@ import numpy as np
 from aad.errors import InputError, brief
 from aad.feedback import Progress
 from aad.files.folders import files_below
+from aad.introspection.digests import digests_of
 from aad.problem import Problem
-from aad.registry.digests import digests_of
 from aad.space.coding import Coding
 from aad.space.domains import Discrete, Numeric, Parameter
 from aad.space.space import Configuration, Space

@@ -15,9 +15,9 @@ from typing import Any
 import numpy as np
 
 from aad.errors import InputError
+from aad.introspection.bytecode import reaches
 from aad.problem import layout_of, variables_of
 from aad.registry.catalog import Catalog
-from aad.registry.code import reaches
 from aad.registry.components import Component
 from aad.registry.declarations import checked_data
 from aad.types import Array

@@ -28,7 +28,7 @@ def check(
     options = options_from(locals())
     from aad.execution.examiner import UNSERVED, check_fully, examiner_for_check, faults_among
     from aad.execution.pools import open_pool
-    from aad.registry.origins import is_ours
+    from aad.introspection.origins import is_ours
     from aad.studies.instances import read_instances
     from aad.studies.setup import load_catalog
 

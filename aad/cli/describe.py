@@ -22,9 +22,9 @@ def describe(
 ) -> None:
     """Put an algorithm into sentences and pseudocode, with the meaning and the source of each component."""
     options = options_from(locals())
-    from aad.registry import describing
+    from aad.registry import descriptions
     from aad.registry.choices import configuration_of, read_instance
-    from aad.registry.fitting import fitted
+    from aad.registry.misfits import fitted
     from aad.report.description import FORMATS
     from aad.studies.setup import load_catalog
 
@@ -34,4 +34,4 @@ def describe(
         configuration = configuration_of(catalog, config, instances)
         for each in instances:
             configuration = fitted(catalog, configuration, each, str(instance))
-        print(FORMATS[format](describing.describe(catalog, configuration)))
+        print(FORMATS[format](descriptions.describe(catalog, configuration)))

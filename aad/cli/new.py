@@ -23,7 +23,7 @@ def new(
     from aad.registry.components import NAME, REGISTRY
     from aad.registry.entry_points import installed
     from aad.registry.plugins import load_problem
-    from aad.registry.scaffolding import component_source, filled
+    from aad.templates.scaffold import component_source, filled
 
     name = name.removesuffix(".py")
     if not NAME.fullmatch(name) or keyword.iskeyword(name) or name in ("aad", "np"):

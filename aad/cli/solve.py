@@ -47,7 +47,7 @@ def solve(
     options = options_from(given := dict(locals()))
     from aad.problem import Problem, variables_of
     from aad.registry.choices import configuration_of, read_instance
-    from aad.registry.fitting import fitted
+    from aad.registry.misfits import fitted
     from aad.solving.delivery import Delivery
     from aad.solving.saved_result import SavedResult
     from aad.solving.starts import starting_solutions

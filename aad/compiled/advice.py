@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from types import CodeType
 from typing import Any
 
-from aad.registry.code import code_objects, file_of
+from aad.introspection.bytecode import code_objects, file_of
 
 _GENERATOR = "a generator expression; put it in square brackets, as in sum([x for x in items]), or write a loop"
 _SET = "a set comprehension; write set([x for x in items]), or mark the items in np.zeros(n, np.bool_), which is faster"

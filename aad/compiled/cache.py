@@ -27,8 +27,8 @@ from aad.compiled.linking import hand_over_environments
 from aad.compiled.pipeline import INNER, EntryPipeline
 from aad.compiled.start_up import load_array_functions
 from aad.errors import InputError, is_strict
-from aad.registry.code import names_used_by
-from aad.registry.origins import is_ours, is_settled
+from aad.introspection.bytecode import names_used_by
+from aad.introspection.origins import is_ours, is_settled
 
 _FAULTS_OF_THE_CODE = (errors.TypingError, errors.UnsupportedError, errors.UnsupportedBytecodeError)
 _FAULTS_OF_THE_MACHINE = re.compile(

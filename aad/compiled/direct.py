@@ -7,7 +7,7 @@ import numba
 
 from aad.compiled.borrowing import is_large, is_plain_record, load, pack, room_for, store
 from aad.compiled.cache import compile_source, describe_type
-from aad.registry.origins import is_ours
+from aad.introspection.origins import is_ours
 from aad.types import Array
 
 _specialised: dict[tuple[Any, ...], Callable[..., Any]] = {}

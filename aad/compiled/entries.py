@@ -20,8 +20,8 @@ from aad.compiled.layouts import LayoutError
 from aad.compiled.returns import adopt, number_or
 from aad.compiled.state import ONLY_MAKE, ONLY_PROPOSE
 from aad.errors import InputError
+from aad.introspection.origins import is_ours
 from aad.registry.components import Component, View
-from aad.registry.origins import is_ours
 from aad.space.domains import Discrete, Domain, Integer
 from aad.types import Search
 

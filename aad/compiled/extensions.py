@@ -6,7 +6,7 @@ from typing import Any
 import numba
 from numba.core.typing.templates import builtin_registry
 
-from aad.registry.origins import is_ours, is_settled
+from aad.introspection.origins import is_ours, is_settled
 
 _found: list[Any] = []
 _searched = {"functions": 0, "attributes": 0}

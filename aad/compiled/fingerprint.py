@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from aad.compiled.extensions import is_jitclass, methods_of, users_overloads
-from aad.registry.code import code_objects, names_used_by
-from aad.registry.origins import is_ours, is_settled
+from aad.introspection.bytecode import code_objects, names_used_by
+from aad.introspection.origins import is_ours, is_settled
 
 _CHANGED_SINCE_FIRST_RELEASE = (
     "aad.problems.",

@@ -15,7 +15,7 @@ from numba.core.typed_passes import NativeLowering
 from aad.compiled.indexing import Indexed, is_simple
 from aad.compiled.ranges import is_part_of_loop, write_loop_part
 from aad.compiled.shortcuts import shortcut_for, write_shortcut
-from aad.registry.origins import is_ours
+from aad.introspection.origins import is_ours
 
 _LOOPING = ("getiter", "iternext", "pair_first", "pair_second")
 _arithmetic: dict[Any, Any] = {}  # numba's code for each operation and signature, which it is slow to look up.

@@ -16,7 +16,7 @@ from aad.compiled.layouts import check_arguments
 from aad.compiled.linking import EntryLibrary, InnerLibrary
 from aad.compiled.lowering import BriefLowering
 from aad.compiled.shortcuts import shortcut_for
-from aad.registry.origins import is_ours
+from aad.introspection.origins import is_ours
 
 # For features of Python and numba that aad's own flat functions do without.
 _SPARED = (

@@ -18,7 +18,7 @@ from aad.errors import InputError, RunError
 from aad.execution.child import Child, ChildLostError
 from aad.execution.jobs import Job, Outcome
 from aad.execution.serve import describe_failure
-from aad.registry.origins import is_installed
+from aad.introspection.origins import is_installed
 from aad.registry.plugins import LOCAL_MODULES
 
 PREPARATION_SECONDS = 1800.0

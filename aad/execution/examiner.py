@@ -12,13 +12,13 @@ from aad.checks.rounds import Examinee, Round
 from aad.errors import InputError, RunError, unknown, warn_interpreted
 from aad.execution.attempts import Parcel, call, pack
 from aad.execution.processes import HANG_SECONDS
+from aad.introspection.origins import is_ours
 from aad.problem import Problem
 from aad.registry.catalog import Catalog
 from aad.registry.choices import instance_of
 from aad.registry.components import Component
 from aad.registry.declarations import check_declarations
-from aad.registry.fitting import serves
-from aad.registry.origins import is_ours
+from aad.registry.misfits import serves
 from aad.registry.plugins import catalog_of, load_problem
 
 ROUNDS = 4

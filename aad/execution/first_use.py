@@ -17,12 +17,12 @@ from aad.errors import InputError, RunError
 from aad.execution.attempts import close_child
 from aad.execution.examiner import Examiner
 from aad.feedback import Progress
+from aad.introspection.digests import digest_of, problem_code
+from aad.introspection.origins import is_ours
 from aad.problem import Problem
 from aad.registry.catalog import Catalog
 from aad.registry.components import Component
 from aad.registry.declarations import sample_instances
-from aad.registry.digests import digest_of, problem_code
-from aad.registry.origins import is_ours
 
 # Each relies only on those before it, so the first that fails is the one to blame.
 _ORDER = (

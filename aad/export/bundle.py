@@ -20,8 +20,8 @@ from aad.export.methods import methods_text
 from aad.export.sources import imported_by, needed_files
 from aad.files.documents import read_json
 from aad.files.folders import WINNERS
+from aad.introspection.origins import is_ours
 from aad.registry.catalog import Catalog
-from aad.registry.origins import is_ours
 from aad.space.space import Configuration
 from aad.studies.options import Options
 from aad.studies.resumption import code_edits

@@ -7,9 +7,9 @@ from importlib import metadata
 from pathlib import Path
 
 from aad.export.sources import files_of
+from aad.introspection.origins import is_ours
 from aad.problem import Problem
 from aad.registry.entry_points import installed
-from aad.registry.origins import is_ours
 
 DISTRIBUTION = "aad-framework"
 # In a checkout, the last three lie beside the first and not within it.

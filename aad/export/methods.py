@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from importlib.resources import files
 
 from aad.analysis.run_data import RunData
+from aad.introspection.docstrings import read_docstring
 from aad.registry.catalog import Catalog
-from aad.registry.describing import describe
-from aad.registry.docstrings import read_docstring
+from aad.registry.descriptions import describe
 from aad.registry.entry_points import installed
 from aad.report.content import cell_text
 from aad.report.description import as_markdown, markdown_text

@@ -6,9 +6,9 @@ from dataclasses import replace
 from typing import Any
 
 from aad.errors import InputError, unknown
+from aad.introspection.origins import is_ours
 from aad.problem import Problem, maximised_of, variables_of
 from aad.registry.components import Component, View, argument_fault
-from aad.registry.origins import is_ours
 from aad.registry.slots import EDITS, SLOTS, slot_for_rules
 from aad.registry.standard import STANDARD
 from aad.variables.kinds import Permutation, Variable

@@ -8,10 +8,10 @@ from functools import cached_property
 from typing import Any
 
 from aad.errors import InputError
+from aad.introspection.origins import is_ours
 from aad.problem import Bounds, Problem, variables_of
 from aad.registry.binding import bind, parts_of, slots_of
 from aad.registry.components import Component, Nest
-from aad.registry.origins import is_ours
 from aad.space.domains import Categorical, Ordinal, Parameter
 from aad.space.expressions import Expression, is_one_of, join
 from aad.space.space import Configuration, Space

@@ -9,10 +9,10 @@ from typing import Any
 
 from aad.errors import InputError, unknown
 from aad.files.documents import read_settings
+from aad.introspection.origins import is_ours
 from aad.problem import Problem, variables_of
 from aad.registry.catalog import Catalog
 from aad.registry.declarations import check_declarations
-from aad.registry.origins import is_ours
 from aad.registry.plugins import catalog_of, load_problem, place_in_plugin
 from aad.space.formats.space_file import narrow
 from aad.space.space import Configuration, Space

@@ -8,9 +8,9 @@ from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 from aad.errors import InputError, unknown
+from aad.introspection.bytecode import discards, file_of, returns_something
+from aad.introspection.docstrings import Docstring, read_docstring
 from aad.problem import PROBLEMS, has_own_encoding
-from aad.registry.code import discards, file_of, returns_something
-from aad.registry.docstrings import Docstring, read_docstring
 from aad.registry.entry_points import installed, load_entry_point
 from aad.registry.slots import EDITS, SLOTS, USABLE, Slot, rule_slots, slot_named
 from aad.space.domains import Discrete, Domain, Numeric

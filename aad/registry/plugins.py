@@ -13,13 +13,13 @@ from pathlib import Path
 from types import ModuleType
 
 from aad.errors import InputError, unknown
+from aad.introspection.origins import is_ours
 from aad.problem import PROBLEMS, Problem
 from aad.registry.binding import part_of, slots_of
 from aad.registry.catalog import Catalog
 from aad.registry.components import REGISTRY, Component
 from aad.registry.declarations import checked_encoding, class_fault, sample_instances
 from aad.registry.entry_points import importing, installed, load_entry_point
-from aad.registry.origins import is_ours
 from aad.registry.slots import SLOTS
 
 # Modules that were loaded by path. Workers may lack their files, so they travel by value.

@@ -17,13 +17,13 @@ from aad.compiled.team import MOST_THREADS
 from aad.errors import InputError, warn_interpreted
 from aad.execution.processes import available_cores
 from aad.feedback import Progress
+from aad.introspection.origins import is_ours
 from aad.problem import Problem, has_bounds
 from aad.registry.catalog import Catalog
 from aad.registry.choices import Choice, configuration_of, instance_of
 from aad.registry.components import Component
 from aad.registry.declarations import check_declarations, checked_data
-from aad.registry.fitting import fitted
-from aad.registry.origins import is_ours
+from aad.registry.misfits import fitted
 from aad.registry.plugins import catalog_of, load_problem
 from aad.sampled_bounds import samplers
 from aad.solving.starts import starting_solutions

@@ -19,10 +19,10 @@ from aad.execution.processes import HANG_SECONDS
 from aad.execution.serve import describe_failure
 from aad.execution.watchdog import PULSE
 from aad.feedback import Progress, duration
+from aad.introspection.origins import is_ours
 from aad.problem import Problem
 from aad.registry.catalog import Catalog
 from aad.registry.components import Component
-from aad.registry.origins import is_ours
 from aad.registry.plugins import place_in_plugin
 from aad.solving.job import check_threads, get_ready, tracing_faults
 from aad.space.space import Configuration

@@ -9,6 +9,7 @@ import numpy as np
 
 from aad.errors import InputError, unknown
 from aad.feedback import Progress
+from aad.introspection.origins import is_ours
 from aad.problem import Problem
 from aad.registry.catalog import Catalog
 from aad.registry.choices import (
@@ -19,8 +20,7 @@ from aad.registry.choices import (
     presets_of,
     wishes_of,
 )
-from aad.registry.fitting import without_misfits
-from aad.registry.origins import is_ours
+from aad.registry.misfits import without_misfits
 from aad.registry.plugins import catalog_of, load_problem
 from aad.space.formats.space_file import nearest_in
 from aad.space.space import Space

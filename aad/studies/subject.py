@@ -8,9 +8,9 @@ import numpy as np
 
 from aad.checks.rehearsal import rehearse
 from aad.feedback import Progress
-from aad.registry.digests import digest_of
-from aad.registry.fitting import warn_of_misfits
-from aad.registry.origins import is_ours
+from aad.introspection.digests import digest_of
+from aad.introspection.origins import is_ours
+from aad.registry.misfits import warn_of_misfits
 from aad.space.space import Configuration, Space
 from aad.tuning.protocol import MAX_SEED
 from aad.tuning.targets import Instance, Target

@@ -11,7 +11,7 @@ from aad.execution.jobs import Job, Outcome
 from aad.feedback import Progress
 from aad.files.folders import WINNERS
 from aad.files.writing import write_json
-from aad.registry.describing import describe
+from aad.registry.descriptions import describe
 from aad.space.space import Configuration
 from aad.studies.confirmation import confirm
 from aad.studies.records import check_folder, open_study

@@ -17,13 +17,13 @@ from aad.execution.first_use import check_first_use, find_culprit
 from aad.execution.jobs import Job, Outcome
 from aad.execution.processes import HANG_SECONDS
 from aad.feedback import Progress
+from aad.introspection.digests import digest_of, problem_code
+from aad.introspection.origins import is_ours
 from aad.problem import Bounds, has_bounds, signs_of
 from aad.registry.catalog import Catalog
 from aad.registry.components import Component
 from aad.registry.declarations import check_declarations, checked_data
-from aad.registry.digests import digest_of, problem_code
-from aad.registry.fitting import fitted
-from aad.registry.origins import is_ours
+from aad.registry.misfits import fitted
 from aad.sampled_bounds import bounds_of, samplers
 from aad.space.space import Configuration, Space
 from aad.tuning.targets import Instance, Target

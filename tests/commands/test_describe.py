@@ -7,9 +7,9 @@ import pytest
 from support import ROOT, aad_command, write
 
 import aad
+from aad.introspection.docstrings import read_docstring
 from aad.registry.choices import configuration_of
-from aad.registry.describing import describe
-from aad.registry.docstrings import read_docstring
+from aad.registry.descriptions import describe
 from aad.registry.plugins import catalog_of
 from aad.report.description import as_text
 

@@ -10,9 +10,9 @@ from support import QUICK, ROOT, aad_command, read_json, rows_of, stored_trials,
 
 import aad
 from aad.cli.shared.study import set_up_tuning
+from aad.introspection.origins import is_ours
 from aad.problems.hfsp_vs import presets
 from aad.registry.components import REGISTRY
-from aad.registry.origins import is_ours
 from aad.studies.options import Options
 from aad.tuning.store import Store
 

@@ -11,8 +11,8 @@ from support import ROOT, aad_command, read_json, refusal, write
 
 from aad.export.methods import bibliography, references
 from aad.export.sources import needed_files
-from aad.registry.docstrings import read_docstring
-from aad.registry.origins import is_ours
+from aad.introspection.docstrings import read_docstring
+from aad.introspection.origins import is_ours
 from aad.registry.plugins import catalog_of, load_problem
 
 PROBLEM = """

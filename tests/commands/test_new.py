@@ -5,7 +5,7 @@ from support import ROOT, aad_command, refusal, write
 
 import aad
 from aad.registry.binding import slots_of
-from aad.registry.scaffolding import component_source
+from aad.templates.scaffold import component_source
 
 pytestmark = pytest.mark.slow
 

@@ -13,7 +13,7 @@ import pytest
 from support import QUICK, ROOT, SMALL_SPACE, aad_command, read_json, refusal, start_study, stored_trials, write
 
 import aad
-from aad.registry.digests import digest_of
+from aad.introspection.digests import digest_of
 from aad.space.formats.stored import stored_space
 from aad.tuning.store import Store
 

@@ -10,7 +10,7 @@ import aad
 from aad.algorithm import run_algorithm
 from aad.compiled import run as run_module
 from aad.registry.choices import configuration_of
-from aad.registry.describing import describe
+from aad.registry.descriptions import describe
 from aad.registry.plugins import catalog_of
 
 pytestmark = pytest.mark.slow

@@ -22,6 +22,7 @@ FLOORS = [
     {"algorithm", "sampled_bounds", "checks", "operators"},
     {"compiled"},
     {"registry", "templates"},
+    {"introspection"},
     {"problem", "variables", "space", "files", "volume"},
     {"errors", "types", "feedback"},
 ]

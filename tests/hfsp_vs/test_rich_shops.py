@@ -17,7 +17,7 @@ from aad.problems.hfsp_vs import presets
 from aad.problems.hfsp_vs.calendars import DAY, Hours, Shift, weekly_pauses
 from aad.problems.hfsp_vs.formats.full_template import SOURCE
 from aad.registry.choices import configuration_of
-from aad.registry.fitting import without_misfits
+from aad.registry.misfits import without_misfits
 
 OBJECTIVES = st.sampled_from(["makespan", "makespan", "flow_time", "tardiness"])
 SEEDS = st.integers(0, 1000)

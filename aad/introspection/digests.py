@@ -19,9 +19,9 @@ from typing import Any
 
 import numpy as np
 
+from aad.introspection.bytecode import code_objects
+from aad.introspection.origins import is_installed, is_library_file, is_ours
 from aad.problem import Problem, maximised_of, variables_of
-from aad.registry.code import code_objects
-from aad.registry.origins import is_installed, is_library_file, is_ours
 
 MAX_DEPTH = 60
 

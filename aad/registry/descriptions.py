@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from aad.errors import unknown
+from aad.introspection.bytecode import file_of, reaches
+from aad.introspection.origins import is_ours
 from aad.problem import maximised_of
 from aad.registry.catalog import NONE, Catalog
-from aad.registry.code import file_of, reaches
 from aad.registry.components import Component
-from aad.registry.origins import is_ours
 
 Description = dict[str, Any]
 

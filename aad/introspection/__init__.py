@@ -1,0 +1,1 @@
+"""What a function tells about itself: whose it is, what its code reaches, and what its docstring says."""
