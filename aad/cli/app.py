@@ -9,25 +9,10 @@ from typing import Annotated, Any
 import typer
 
 import aad
-from aad.cli import (
-    ablate,
-    assess,
-    benchmark,
-    check,
-    compare,
-    components,
-    describe,
-    export,
-    generate,
-    new,
-    pick,
-    report,
-    solve,
-    space,
-    trial,
-    tune,
-)
-from aad.cli.shared.problem_flags import add_declared_flags
+from aad.cli.instances import generate, pick, solve
+from aad.cli.instances.problem_flags import add_declared_flags
+from aad.cli.parts import check, components, describe, new, space
+from aad.cli.studies import ablate, assess, benchmark, compare, export, report, trial, tune
 from aad.errors import InputError, RunError
 
 COMMANDS = (

@@ -9,7 +9,7 @@ import pytest
 from support import QUICK, ROOT, aad_command, read_json, rows_of, stored_trials, write
 
 import aad
-from aad.cli.shared.study import set_up_tuning
+from aad.cli.studies.steps import set_up_tuning
 from aad.introspection.origins import is_ours
 from aad.problems.hfsp_vs import presets
 from aad.registry.components import REGISTRY

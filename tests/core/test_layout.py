@@ -1,6 +1,7 @@
 """The floors of the core, what plugins may import, and the words that the core must not know."""
 
 import ast
+import collections
 import graphlib
 import importlib.util
 import re
@@ -91,7 +92,7 @@ def test_no_imports_go_round_in_a_circle(unit):
     graph = graphlib.TopologicalSorter()
     for name in SOURCES:
         graph.add(unit(name), *{unit(module) for module, _ in IMPORTS[name]} - {unit(name)})
-    assert unit("aad.cli.tune") in list(graph.static_order())  # This raises CycleError, which lists the circle.
+    assert unit("aad.cli.studies.tune") in list(graph.static_order())  # This raises CycleError, which lists the circle.
 
 
 def test_our_plugins_import_only_the_public_names_that_a_strangers_may():
@@ -124,7 +125,13 @@ def test_each_command_is_one_file():
     from aad.cli.app import build_app
 
     homes = {each.callback.__name__: each.callback.__module__ for each in build_app().registered_commands}
-    assert homes == {path.stem: module_name(path) for path in (ROOT / "aad/cli").glob("[!_]*.py") if path.stem != "app"}
+    files = [path for path in (ROOT / "aad/cli").glob("*/*.py") if path.read_text("utf-8").startswith('"""`aad ')]
+    assert homes == {path.stem: module_name(path) for path in files}
+
+
+def test_no_folder_of_the_source_has_more_than_fifteen_modules():
+    sizes = collections.Counter(path.parent for path in SOURCES.values() if path.stem != "__init__")
+    assert max(sizes.values()) <= 15, sizes.most_common(1)
 
 
 def test_no_module_hides_a_public_name():

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from aad.analysis.run_data import RunData
-from aad.cli.shared.arguments import uses_scenario
-from aad.cli.shared.printing import print_section
+from aad.cli.arguments import uses_scenario
+from aad.cli.terminal import print_section
 from aad.errors import InputError
 from aad.execution.pools import open_pool
 from aad.execution.processes import available_cores

@@ -4,8 +4,8 @@ from typing import Annotated
 
 from typer import Option
 
-from aad.cli.shared import flags
-from aad.cli.shared.arguments import options_from
+from aad.cli import flags
+from aad.cli.arguments import options_from
 from aad.errors import InputError
 from aad.feedback import Progress
 from aad.files.text import assumed_encoding
@@ -37,25 +37,25 @@ def benchmark(
 ) -> None:
     """Compare fixed configurations by their objectives, and fronts by C-metric, D-metric and hypervolume."""
     options = options_from(locals())
-    from aad.cli.shared import study
+    from aad.cli.studies import steps
     from aad.registry.choices import presets_of
     from aad.studies.benchmark import benchmark_identity, run_benchmark
     from aad.studies.records import check_folder
     from aad.studies.resumption import subject_as_stored
     from aad.studies.setup import benchmark_subject
 
-    options, folder, resume = study.locate("benchmark", options, out, resume)
+    options, folder, resume = steps.locate("benchmark", options, out, resume)
     if not options.problem:
         raise InputError("give a PROBLEM, such as hfsp_vs")
     with assumed_encoding(options.encoding):
-        subject, seed = study.with_best_known(benchmark_subject(options), options), options.seed or 0
+        subject, seed = steps.with_best_known(benchmark_subject(options), options), options.seed or 0
     if resume:
         presets = [
             name for name in presets_of(subject.catalog.problem) if name in options.configs or not options.configs
         ]
         subject = subject_as_stored(subject, folder, presets, Progress())
-    with study.working(subject, options.workers, options, "benchmark", folder) as workforce:
+    with steps.working(subject, options.workers, options, "benchmark", folder) as workforce:
         check_folder(folder, resume, subject, benchmark_identity(subject, seed), bool(options.trust_changes))
         subject.check(workforce.progress)
-        data = run_benchmark(subject, seed, workforce, folder, resume, study.facts("benchmark", options))
-    study.conclude(data, folder)
+        data = run_benchmark(subject, seed, workforce, folder, resume, steps.facts("benchmark", options))
+    steps.conclude(data, folder)

@@ -1,8 +1,8 @@
 """`aad components`: what is registered for a problem."""
 
-from aad.cli.shared import flags
-from aad.cli.shared.arguments import options_from
-from aad.cli.shared.printing import print_table
+from aad.cli import flags
+from aad.cli.arguments import options_from
+from aad.cli.terminal import print_table
 from aad.report.content import Table
 
 

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import Annotated
 
-from aad.cli.shared import flags
-from aad.cli.shared.arguments import options_from
+from aad.cli import flags
+from aad.cli.arguments import options_from
 from aad.errors import InputError
 from aad.feedback import duration
 
@@ -49,22 +49,22 @@ def assess(
 ) -> None:
     """Tune with and without a plugin's components, and say whether they help."""
     options = options_from(locals())
-    from aad.cli.shared import study
+    from aad.cli.studies import steps
     from aad.studies.assessment import assessment_identity, plans_for, run_assessment
     from aad.studies.comparison import estimate_seconds
     from aad.studies.plugged_in import widened
     from aad.studies.records import check_folder
     from aad.studies.setup import with_short_runs
 
-    options, folder, resume = study.locate("assess", options, out, resume)
+    options, folder, resume = steps.locate("assess", options, out, resume)
     if not (options.problem and options.plugin):
         raise InputError("name a problem and the file with your components: aad assess PROBLEM --plugin FILE")
     options = replace(options, test_count=options.test_count or TEST_COUNT)
     tuners, repeats = [options.tuner or "ifrace"], options.repeats or REPEATS
-    subject, plan, workers = study.set_up(options, tuners, BUDGET, folder if resume else None)
+    subject, plan, workers = steps.set_up(options, tuners, BUDGET, folder if resume else None)
     subject, plan = with_short_runs(subject, options, MEAN_SECONDS), replace(plan, falls_back=False)
     plans, identity = plans_for(subject, plan, options.space or "full"), assessment_identity(subject, plan, repeats)
-    with study.working(subject, workers, options, "assess", folder) as workforce:
+    with steps.working(subject, workers, options, "assess", folder) as workforce:
         for each in plans.values():
             each.check(subject.features)
         check_folder(folder, resume, subject, identity, bool(options.trust_changes))
@@ -74,7 +74,7 @@ def assess(
             f"Tuning {repeats} times with the plugin and {repeats} times without, {plan.budget} runs each, into "
             f"{folder}. Estimate: about {estimate} in all, plus any compiling."
         )
-        facts = {**study.facts("assess", options), "start": plan.start}
+        facts = {**steps.facts("assess", options), "start": plan.start}
         facts["widened"] = widened(subject.space, plans["without"].space)
         data = run_assessment(subject, plans, identity, workforce, folder, resume, facts)
-    study.conclude(data, folder)
+    steps.conclude(data, folder)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from aad.cli.shared.printing import print_table
+from aad.cli.terminal import print_table
 from aad.errors import InputError
 from aad.feedback import Progress
 from aad.problem import CapFlag, ChartFlag, Problem

@@ -5,9 +5,9 @@ from typing import Annotated
 
 from typer import Option
 
-from aad.cli.shared import flags
-from aad.cli.shared.arguments import options_from
-from aad.cli.shared.printing import print_section
+from aad.cli import flags
+from aad.cli.arguments import options_from
+from aad.cli.terminal import print_section
 from aad.errors import InputError
 
 
@@ -24,21 +24,21 @@ def ablate(
 ) -> None:
     """Walk from a starting configuration to a run's winner, to show which choices earn the gain."""
     options = options_from(locals())
-    from aad.cli.shared import study
+    from aad.cli.studies import steps
     from aad.report.tuning import ablation_section
     from aad.studies.ablation import run_ablation, starting_point
     from aad.studies.resumption import require_unchanged
     from aad.studies.tuning import tuning_identity
     from aad.tuning.store import Store
 
-    options = study.locate("tune", options, folder, True)[0]
+    options = steps.locate("tune", options, folder, True)[0]
     with Store.reopen(folder) as store:
         if not store.fact("options") or not store.fact("finished"):
             raise InputError(f"{folder}: ablation needs a finished run of the command aad tune")
-        subject, plan, workers = study.set_up_tuning(options, folder)
+        subject, plan, workers = steps.set_up_tuning(options, folder)
         require_unchanged(store, subject, tuning_identity(subject, plan), bool(options.trust_changes))
         space, first = starting_point(subject, source)
-        with study.working(subject, workers, options, "ablate", folder) as workforce:
+        with steps.working(subject, workers, options, "ablate", folder) as workforce:
             replace(subject, baselines={"start": first}).check(workforce.progress)
             data = run_ablation(subject, space, first, sample, workforce, store, folder)
     print_section(ablation_section(data))

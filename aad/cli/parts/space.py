@@ -8,8 +8,8 @@ from typing import Annotated, Literal
 
 from typer import Option
 
-from aad.cli.shared import flags
-from aad.cli.shared.arguments import options_from, uses_scenario
+from aad.cli import flags
+from aad.cli.arguments import options_from, uses_scenario
 from aad.errors import InputError
 from aad.files.text import assumed_encoding
 from aad.files.writing import check_output, write_text

@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 from typer import Option
 
-from aad.cli.shared import flags
-from aad.cli.shared.arguments import options_from
+from aad.cli import flags
+from aad.cli.arguments import options_from
 from aad.files.text import assumed_encoding
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-from aad.cli.shared import flags
+from aad.cli import flags
 from aad.feedback import Progress, command_text
 
 

@@ -5,8 +5,8 @@ from typing import Annotated
 
 from typer import Option
 
-from aad.cli.shared import flags
-from aad.cli.shared.arguments import options_from
+from aad.cli import flags
+from aad.cli.arguments import options_from
 from aad.feedback import Progress, duration
 
 
@@ -46,7 +46,7 @@ def compare(
 ) -> None:
     """Compare tuners on the same budget and instances, over several repeats."""
     options = options_from(locals())
-    from aad.cli.shared import study
+    from aad.cli.studies import steps
     from aad.studies.comparison import (
         BUDGET,
         REPEATS,
@@ -58,22 +58,22 @@ def compare(
         tuner_names,
     )
 
-    options, folder, resume = study.locate("compare", options, out, resume)
+    options, folder, resume = steps.locate("compare", options, out, resume)
     names = tuner_names(options.tuners or TUNERS)
     repeats = options.repeats or REPEATS
     if options.problem and not (options.evals or options.time_factor):
         options = replace(options, time_factor=TIME_FACTOR)
-    subject, plan, workers = study.set_up(options, names, BUDGET, folder if resume else None)
+    subject, plan, workers = steps.set_up(options, names, BUDGET, folder if resume else None)
     plan = replace(plan, start=None, falls_back=False)  # A shared start would hide the tuners' differences.
     if not subject.test:
         Progress().say("There are no test instances, so winners are scored on the training instances with new seeds.")
         subject = replace(subject, test=subject.training)
-    with study.working(subject, workers, options, "compare", folder) as workforce:
+    with steps.working(subject, workers, options, "compare", folder) as workforce:
         check_comparison(subject, plan, names, repeats, folder, resume, bool(options.trust_changes), workforce.progress)
         estimate = duration(estimate_seconds(subject, plan, names, repeats, workforce))
         workforce.progress.say(
             f"Comparing {', '.join(names)} over {repeats} repeats, into {folder}. "
             f"Estimate: about {estimate} in all, plus any compiling."
         )
-        data = run_comparison(subject, plan, names, repeats, workforce, folder, resume, study.facts("compare", options))
-    study.conclude(data, folder)
+        data = run_comparison(subject, plan, names, repeats, workforce, folder, resume, steps.facts("compare", options))
+    steps.conclude(data, folder)

@@ -4,8 +4,8 @@ from typing import Annotated
 
 from typer import Option
 
-from aad.cli.shared import flags
-from aad.cli.shared.arguments import options_from
+from aad.cli import flags
+from aad.cli.arguments import options_from
 from aad.errors import InputError
 from aad.feedback import Progress, duration
 
@@ -53,22 +53,22 @@ def tune(
 ) -> None:
     """Design an algorithm for a problem, or tune an irace scenario."""
     options = options_from(locals())
-    from aad.cli.shared import study
+    from aad.cli.studies import steps
     from aad.studies.tuning import check_tuning, run_tuning, try_once
 
-    options, folder, resume = study.locate("tune", options, out, resume)
-    subject, plan, workers = study.set_up_tuning(options, folder if resume else None)
+    options, folder, resume = steps.locate("tune", options, out, resume)
+    subject, plan, workers = steps.set_up_tuning(options, folder if resume else None)
     if check:
         plan.check(subject.features)
         subject.check(Progress())
-        with study.working(subject, 1, options, "tune", None) as workforce:
+        with steps.working(subject, 1, options, "tune", None) as workforce:
             outcome = try_once(subject, plan, workforce)
         if outcome.failure:
             raise InputError(f"{options.scenario or options.problem}: on {subject.training[0].name}: {outcome.failure}")
         counts = f"{len(subject.space.tuned)} parameters, {len(subject.training)} training and {len(subject.test)} test"
         print(f"All is well: {counts} instances. One trial cost {outcome.cost:g} and took {duration(outcome.seconds)}.")
         return
-    with study.working(subject, workers, options, "tune", folder) as workforce:
+    with steps.working(subject, workers, options, "tune", folder) as workforce:
         check_tuning(subject, plan, folder, resume, bool(options.trust_changes), workforce.progress)
         limits = {"runs": plan.budget, "s of target time": plan.max_time, "s on the clock": plan.seconds}
         allowed = " or ".join(f"{limit:.10g} {unit}" for unit, limit in limits.items() if limit)
@@ -79,5 +79,5 @@ def tune(
         elif plan.start:
             sizes += ", starting from the default" if plan.falls_back else ", starting as near the default as it can"
         workforce.progress.say(f"Tuning {sizes}, with {allowed} ({workforce.pool.workers} at a time), into {folder}")
-        data = run_tuning(subject, plan, workforce, folder, resume, study.facts("tune", options))
-    study.conclude(data, folder)
+        data = run_tuning(subject, plan, workforce, folder, resume, steps.facts("tune", options))
+    steps.conclude(data, folder)

@@ -1,13 +1,13 @@
 """`aad report`: a run's report, built again."""
 
-from aad.cli.shared import flags
+from aad.cli import flags
 from aad.files.writing import check_output
 
 
 def report(folder: flags.Folder) -> None:
     """Rebuild report.html and the CSV files of a run, finished or not."""
     from aad.analysis.run_data import RunData
-    from aad.cli.shared.study import conclude
+    from aad.cli.studies.steps import conclude
     from aad.studies.tuning import finish
     from aad.tuning.store import Store
 

@@ -6,8 +6,8 @@ from typing import Annotated
 
 from typer import Option
 
-from aad.cli.shared import flags
-from aad.cli.shared.arguments import options_from
+from aad.cli import flags
+from aad.cli.arguments import options_from
 from aad.errors import InputError, unknown, warn_interpreted
 from aad.feedback import Progress
 

@@ -1,0 +1,1 @@
+"""The commands that show, start and check components and spaces."""
