@@ -7,13 +7,20 @@ from .api.contests import (
 )
 from .api.trials import TrialRecord as TrialRecord, read_trials as read_trials
 from .api.tuning import TuningResult as TuningResult, tune as tune
-from .compiled.archive import (
+from .compiler.direct import compile_for as compile_for
+from .compiler.native import kernel as kernel, large_kernel as large_kernel, raw as raw
+from .errors import InputError as InputError, InterpretedWarning as InterpretedWarning, RunError as RunError
+from .execution.examiner import check_component as check_component, components_of as components_of
+from .files.documents import read_json as read_json
+from .files.text import read_text as read_text
+from .files.writing import write_json as write_json
+from .kernels.archive import (
     archived_scores as archived_scores,
     archived_solution as archived_solution,
     dominates as dominates,
     is_covered as is_covered,
 )
-from .compiled.arrays import (
+from .kernels.arrays import (
     another as another,
     below as below,
     copy_entries as copy_entries,
@@ -26,8 +33,8 @@ from .compiled.arrays import (
     shuffle as shuffle,
     sort_by as sort_by,
 )
-from .compiled.budget import progress as progress, remaining as remaining, running as running, spend as spend
-from .compiled.calls import (
+from .kernels.budget import progress as progress, remaining as remaining, running as running, spend as spend
+from .kernels.calls import (
     aggregate as aggregate,
     apply_move as apply_move,
     best_archived as best_archived,
@@ -45,14 +52,7 @@ from .compiled.calls import (
     require_aggregate as require_aggregate,
     require_energy as require_energy,
 )
-from .compiled.direct import compile_for as compile_for
-from .compiled.feasibility import is_feasible as is_feasible
-from .compiled.native import kernel as kernel, large_kernel as large_kernel, raw as raw
-from .errors import InputError as InputError, InterpretedWarning as InterpretedWarning, RunError as RunError
-from .execution.examiner import check_component as check_component, components_of as components_of
-from .files.documents import read_json as read_json
-from .files.text import read_text as read_text
-from .files.writing import write_json as write_json
+from .kernels.feasibility import is_feasible as is_feasible
 from .problem import (
     Bounds as Bounds,
     CapFlag as CapFlag,

@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from aad.checks.fronts import require_valid_front
-from aad.compiled.run import Run
-from aad.compiled.team import Team
 from aad.errors import InputError, RunError
 from aad.problem import Problem
 from aad.registry.catalog import Catalog
 from aad.sampled_bounds import bounds_of
+from aad.search.run import Run
+from aad.search.team import Team
 from aad.space.space import Configuration
 from aad.types import Array, Generator
 

@@ -6,16 +6,16 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
-from aad.compiled.arrays import copy_scores, copy_solution, new_scores, new_solutions
-from aad.compiled.calls import apply_move, evaluate, initialize, random_move
-from aad.compiled.direct import compile_for
-from aad.compiled.feasibility import is_feasible
-from aad.compiled.run import Run
+from aad.compiler.direct import compile_for
+from aad.kernels.arrays import copy_scores, copy_solution, new_scores, new_solutions
+from aad.kernels.calls import apply_move, evaluate, initialize, random_move
+from aad.kernels.feasibility import is_feasible
 from aad.problem import Bounds, variables_of
 from aad.registry.binding import standard_operators
 from aad.registry.catalog import Catalog
 from aad.registry.components import Component
 from aad.registry.declarations import checked_bounds
+from aad.search.run import Run
 from aad.types import Array, Generator, Search
 
 PAIRS = 24

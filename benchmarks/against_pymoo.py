@@ -13,9 +13,9 @@ from pymoo.optimize import minimize
 from scipy import stats
 
 import aad
-from aad.compiled.run import Run
 from aad.problems.hfsp_vs.instances.generator import random_shop
 from aad.registry.plugins import catalog_of
+from aad.search.run import Run
 from aad.tuning.algorithm_target import front_cost
 
 options = arguments(__doc__, data=False, evaluations=20_000, seeds=50)

@@ -17,25 +17,25 @@ SHOP = "problems/hfsp_vs"
 # The file, a piece of it, what takes its place, and the folder of tests to run.
 MUTANTS = [
     (
-        "aad/compiled/archive.py",
+        "aad/kernels/archive.py",
         "first[objective] <= second[objective]",
         "first[objective] < second[objective]",
         "core",
     ),
-    ("aad/compiled/budget.py", "evaluations >= search.max_evaluations", "evaluations > search.max_evaluations", "core"),
+    ("aad/kernels/budget.py", "evaluations >= search.max_evaluations", "evaluations > search.max_evaluations", "core"),
     (
-        "aad/compiled/run.py",
+        "aad/search/run.py",
         "(now - self._started) / self._seconds",
         "(now - self._started) / self._seconds / 2",
         "core",
     ),
     (
-        "aad/compiled/calls.py",
+        "aad/kernels/calls.py",
         "return total > search.bar and is_covered(search, objectives)",
         "return total > search.bar",
         "hfsp_vs",
     ),
-    ("aad/compiled/calls.py", "if ticket < 0:", "if ticket <= 0:", "core"),
+    ("aad/kernels/calls.py", "if ticket < 0:", "if ticket <= 0:", "core"),
     ("aad/operators/aggregations.py", "span = high[index] - low[index]", "span = high[index]", "core"),
     ("aad/operators/order_crossovers.py", "_reorder(child, second, _coin_marks(first, rng))", "pass", "core"),
     ("aad/operators/order_crossovers.py", "_reorder(child, second, _coin_marks(second, rng))", "pass", "core"),

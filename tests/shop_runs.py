@@ -3,9 +3,9 @@
 import numpy as np
 
 import aad
-from aad.compiled.run import Run
 from aad.problems.hfsp_vs import read_splits
 from aad.registry.plugins import catalog_of
+from aad.search.run import Run
 
 CATALOGS = {
     objective: catalog_of(aad.load_problem("hfsp_vs", options={"objective": objective}))

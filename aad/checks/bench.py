@@ -11,14 +11,14 @@ import numpy as np
 
 from aad.checks.deltas import delta_fault
 from aad.checks.fronts import Inspector, front_fault, may_be_noisy
-from aad.compiled import calls
-from aad.compiled.feasibility import is_feasible
-from aad.compiled.run import Run
+from aad.kernels import calls
+from aad.kernels.feasibility import is_feasible
 from aad.problem import variables_of
 from aad.registry.binding import part_of, parts_of, standard_operators
 from aad.registry.catalog import Catalog
 from aad.registry.components import Component
 from aad.registry.declarations import WHOLE_NUMBERS_ONLY
+from aad.search.run import Run
 from aad.types import Array
 
 CALLS, EVALUATIONS = 25, 1500

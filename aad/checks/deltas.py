@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from aad.compiled.calls import call_row
-from aad.compiled.native import address_of
-from aad.compiled.run import Run
-from aad.compiled.state import ONLY_MAKE, ONLY_PROPOSE
-from aad.compiled.walking import TOLERANCE
+from aad.compiler.native import address_of
+from aad.compiler.state import ONLY_MAKE, ONLY_PROPOSE
+from aad.kernels.calls import call_row
+from aad.kernels.walker import TOLERANCE
 from aad.registry.components import Component
 from aad.registry.slots import EDITS
+from aad.search.run import Run
 from aad.types import Array
 
 EDITS_TRIED = 12

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from aad.compiled.run import Run
 from aad.errors import InputError, RunError, brief
 from aad.introspection.origins import is_ours
 from aad.problem import Problem, layout_of
 from aad.registry.components import Component
 from aad.registry.declarations import checked_data, is_permutation
+from aad.search.run import Run
 from aad.types import Array
 
 TOLERANCE = 1e-6  # Relative. The problem may add up its account in another order than the decoder.

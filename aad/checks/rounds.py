@@ -9,10 +9,10 @@ import numpy as np
 
 from aad.checks.bench import Bench, Finding, InvalidError, Severity, company_of
 from aad.checks.fronts import prepare_checks
-from aad.compiled.run import prepare
 from aad.registry.catalog import Catalog
 from aad.registry.components import Component
 from aad.registry.declarations import checked_data
+from aad.search.run import prepare
 
 _UNSEEDED = "gives different results for the same seed; draw from `rng`, and not from np.random or random"
 

@@ -38,7 +38,7 @@ def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     def reducer_override(self, value: Any) -> Any:
         if isinstance(value, type) and hasattr(value, "class_type"):
-            from aad.compiled.extensions import is_jitclass, reduce_jitclass
+            from aad.compiler.extensions import is_jitclass, reduce_jitclass
 
             if is_jitclass(value):
                 return reduce_jitclass(value)
@@ -51,7 +51,7 @@ def _local_overloads() -> list[Any]:
     """Code that travels by value is never imported, so nothing would register its overloads in the worker."""
     if "numba" not in sys.modules:
         return []
-    from aad.compiled.extensions import TravellingOverload, users_overloads
+    from aad.compiler.extensions import TravellingOverload, users_overloads
 
     local = {"__main__", *LOCAL_MODULES}
     return [TravellingOverload(each) for each in users_overloads() if each._overload_func.__module__ in local]

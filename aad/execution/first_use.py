@@ -11,8 +11,8 @@ from typing import Any
 import numba
 
 from aad.checks.bench import Finding, Severity, company_of
-from aad.compiled import cache_files
-from aad.compiled.fingerprint import Fingerprint
+from aad.compiler import cache_files
+from aad.compiler.fingerprint import Fingerprint
 from aad.errors import InputError, RunError
 from aad.execution.attempts import close_child
 from aad.execution.examiner import Examiner

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from aad.compiled.arrays import another, below, shuffle
-from aad.compiled.native import kernel
+from aad.compiler.native import kernel
+from aad.kernels.arrays import another, below, shuffle
 from aad.registry.standard import standard
 from aad.space.domains import Integer
 from aad.types import Array, Generator

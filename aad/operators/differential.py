@@ -6,8 +6,8 @@ the weight of a difference and the share of entries to change, as SHADE does (Ta
 
 import math
 
-from aad.compiled.arrays import another, below
-from aad.compiled.native import kernel
+from aad.compiler.native import kernel
+from aad.kernels.arrays import another, below
 from aad.operators.reals import clipped, normal
 from aad.problem import Problem, variables_of
 from aad.registry.standard import standard

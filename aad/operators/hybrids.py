@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from aad.compiled.archive import archived_scores, archived_solution
-from aad.compiled.arrays import below, copy_solution, new_scores
-from aad.compiled.budget import running
-from aad.compiled.calls import apply_move, call_row, evaluate, improve, random_move
-from aad.compiled.feasibility import is_feasible
-from aad.compiled.native import address_of, kernel
-from aad.compiled.phases import run_phase
+from aad.compiler.native import address_of, kernel
+from aad.kernels.archive import archived_scores, archived_solution
+from aad.kernels.arrays import below, copy_solution, new_scores
+from aad.kernels.budget import running
+from aad.kernels.calls import apply_move, call_row, evaluate, improve, random_move
+from aad.kernels.feasibility import is_feasible
+from aad.kernels.phases import run_phase
 from aad.registry.components import Component, Nest, add_component
 from aad.registry.slots import PART_SLOTS, SLOTS
 from aad.space.domains import Real

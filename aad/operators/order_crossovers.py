@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from aad.compiled.arrays import below
-from aad.compiled.native import kernel
+from aad.compiler.native import kernel
+from aad.kernels.arrays import below
 from aad.registry.components import component
 from aad.types import Array, Generator
 

@@ -1,7 +1,7 @@
 """Moves and the random initializer for permutations."""
 
-from aad.compiled.arrays import another, below, relocate, shuffle
-from aad.compiled.native import kernel
+from aad.compiler.native import kernel
+from aad.kernels.arrays import another, below, relocate, shuffle
 from aad.registry.components import component
 from aad.space.domains import Integer
 from aad.types import Array, Generator

@@ -5,7 +5,7 @@ often takes three or more items. This move keeps for each position the last few 
 those from one position to the next.
 """
 
-from aad.compiled.arrays import below
+from aad.kernels.arrays import below
 from aad.operators.rejoining import MOST_KNOWN, ROW, position_of, remember
 from aad.registry.standard import standard
 from aad.space.domains import Integer

@@ -7,8 +7,8 @@ found without knowing any distance.
 An item's row of the memory has its recent neighbours, each plus 1 and the latest first, and then its last position.
 """
 
-from aad.compiled.arrays import below
-from aad.compiled.native import kernel, raw
+from aad.compiler.native import kernel, raw
+from aad.kernels.arrays import below
 from aad.operators.arrangements import block_to
 from aad.registry.standard import standard
 from aad.space.domains import Integer

@@ -1,6 +1,6 @@
 """Standard crossovers for bits, integers and reals. The child arrives as a copy of the first parent."""
 
-from aad.compiled.arrays import below
+from aad.kernels.arrays import below
 from aad.operators.reals import REALS, clipped
 from aad.registry.standard import standard
 from aad.space.domains import Real

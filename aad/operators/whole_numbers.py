@@ -2,8 +2,8 @@
 
 import math
 
-from aad.compiled.arrays import another, below
-from aad.compiled.native import kernel
+from aad.compiler.native import kernel
+from aad.kernels.arrays import another, below
 from aad.operators.arrangements import unlike_pair
 from aad.registry.standard import standard
 from aad.space.domains import Integer, Real

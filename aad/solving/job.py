@@ -12,8 +12,6 @@ import numpy as np
 from aad.algorithm import Result, no_feasible_solution, run_algorithm
 from aad.checks.fronts import InvalidFrontError, prepare_checks
 from aad.checks.rehearsal import rehearse
-from aad.compiled.run import prepare
-from aad.compiled.team import MOST_THREADS
 from aad.errors import InputError, warn_interpreted
 from aad.execution.processes import available_cores
 from aad.feedback import Progress
@@ -26,6 +24,8 @@ from aad.registry.declarations import check_declarations, checked_data
 from aad.registry.misfits import fitted
 from aad.registry.plugins import catalog_of, load_problem
 from aad.sampled_bounds import samplers
+from aad.search.run import prepare
+from aad.search.team import MOST_THREADS
 from aad.solving.starts import starting_solutions
 from aad.types import Array
 

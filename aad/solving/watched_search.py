@@ -13,7 +13,6 @@ import numpy as np
 
 from aad.algorithm import Milestone, run_algorithm
 from aad.checks.fronts import name_suspects
-from aad.compiled.run import Run
 from aad.errors import InputError, RunError
 from aad.execution.processes import HANG_SECONDS
 from aad.execution.serve import describe_failure
@@ -24,6 +23,7 @@ from aad.problem import Problem
 from aad.registry.catalog import Catalog
 from aad.registry.components import Component
 from aad.registry.plugins import place_in_plugin
+from aad.search.run import Run
 from aad.solving.job import check_threads, get_ready, tracing_faults
 from aad.space.space import Configuration
 from aad.studies.options import Options

@@ -9,8 +9,7 @@ import numpy as np
 
 from aad.algorithm import run_algorithm
 from aad.checks.fronts import InvalidFrontError, prepare_checks
-from aad.compiled.fingerprint import Fingerprint
-from aad.compiled.run import prepare
+from aad.compiler.fingerprint import Fingerprint
 from aad.errors import InputError
 from aad.execution.child import DIED
 from aad.execution.first_use import check_first_use, find_culprit
@@ -25,6 +24,7 @@ from aad.registry.components import Component
 from aad.registry.declarations import check_declarations, checked_data
 from aad.registry.misfits import fitted
 from aad.sampled_bounds import bounds_of, samplers
+from aad.search.run import prepare
 from aad.space.space import Configuration, Space
 from aad.tuning.targets import Instance, Target
 from aad.types import Array
@@ -137,7 +137,7 @@ class AlgorithmTarget(Target):
     def built_in_packages(self) -> list[str]:
         kinds = type(self.catalog.problem).__mro__
         homes = [kind.__module__.rpartition(".")[0] for kind in kinds if kind.__module__.startswith("aad.problems.")]
-        return ["aad.compiled", "aad.operators", "aad.frameworks", "aad.tuning", *homes]
+        return ["aad.kernels", "aad.search", "aad.operators", "aad.frameworks", "aad.tuning", *homes]
 
     def _needed(self, space: Space, also: Sequence[Configuration]) -> list[Component]:
         needed = {*self.catalog.reachable(space), *(entry for each in also for entry, _ in self.catalog.chosen(each))}

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import aad
-from aad.compiled.run import Run
 from aad.registry.plugins import catalog_of
+from aad.search.run import Run
 
 
 def aggregate(name, objectives, weights, low, high):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import aad
-from aad.compiled.borrowing import is_plain_record
+from aad.compiler.storage import is_plain_record
 
 Record = namedtuple("Record", "on count off twice share grid strided empty last")
 GRID = np.arange(24, dtype=np.int32).reshape(2, 3, 4)

@@ -10,12 +10,14 @@ import pytest
 from hypothesis import given, strategies as st
 
 import aad
-from aad.compiled import archive, cache, run as run_module
-from aad.compiled.run import Run
+from aad.compiler import cache
 from aad.frameworks import annealing
 from aad.frameworks.nsga2 import sort_best_first
+from aad.kernels import archive
 from aad.problems.hfsp_vs.instances.generator import random_shop
 from aad.registry.plugins import catalog_of
+from aad.search import run as run_module
+from aad.search.run import Run
 from aad.tuning.algorithm_target import front_cost
 
 FRAMEWORKS = aad.derive_space("pfsp").parameters["framework"].domain.values

@@ -8,10 +8,10 @@ import pytest
 
 import aad
 from aad.algorithm import run_algorithm
-from aad.compiled import run as run_module
 from aad.registry.choices import configuration_of
 from aad.registry.descriptions import describe
 from aad.registry.plugins import catalog_of
+from aad.search import run as run_module
 
 pytestmark = pytest.mark.slow
 

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, strategies as st
 
 import aad
-from aad.compiled.cache import UncompilableError
+from aad.compiler.cache import UncompilableError
 
 pytestmark = pytest.mark.slow
 

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import aad
-from aad.compiled.run import Run
 from aad.frameworks import mdabc
 from aad.frameworks.shared.decomposition import refresh_fitness, track_bounds
 from aad.registry.plugins import catalog_of
+from aad.search.run import Run
 
 BEES, NEIGHBOURS = 12, 5
 

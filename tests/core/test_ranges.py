@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from hypothesis import given, strategies as st
 
-from aad.compiled import lowering
-from aad.compiled.native import kernel
+from aad.compiler import lowering
+from aad.compiler.native import kernel
 
 LIMITS = st.integers(-9, 9)
 

@@ -5,7 +5,7 @@ import pytest
 from support import write
 
 import aad
-from aad.compiled.returns import adopt
+from aad.search.returns import adopt
 
 PLUGIN = """
 import numpy as np

@@ -13,8 +13,8 @@ from shop_rules import check_solution
 from support import aad_command, read_json, refusal
 
 import aad
-from aad.compiled.team import Team
 from aad.problems.hfsp_vs.instances.generator import random_shop
+from aad.search.team import Team
 
 SHOP = random_shop(np.random.default_rng(0), 15, 4, 4)
 pytestmark = pytest.mark.filterwarnings("ignore:.*threads share")

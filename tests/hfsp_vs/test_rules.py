@@ -10,12 +10,12 @@ from shop_runs import CATALOGS, explained, sizes_of, started
 from support import aad_command, read_json, refusal, write
 
 import aad
-from aad.compiled.run import Run
 from aad.problems.hfsp_vs.decoders.ranks import RANKED, rank, room_to_rank
 from aad.problems.hfsp_vs.instances.generator import random_shop
 from aad.registry.choices import configuration_of
 from aad.registry.components import Component, find_slot
 from aad.registry.plugins import catalog_of
+from aad.search.run import Run
 
 
 def scrambled_priority(arrival, last_arrival, work, remaining_work, setup, due, position, lot, stage):

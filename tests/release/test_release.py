@@ -13,7 +13,7 @@ from shop_rules import check_solution
 from support import aad_command, read_json, refusal, stored_trials, write
 
 import aad
-from aad.compiled.fingerprint import Fingerprint
+from aad.compiler.fingerprint import Fingerprint
 
 RELEASE = Path(__file__).with_name("f1908a6")
 INPUTS = Path(__file__).with_name("inputs")

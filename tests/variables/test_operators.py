@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, strategies as st
 
 import aad
-from aad.compiled.edits import MAKERS
+from aad.kernels.edits import MAKERS
 from aad.registry.binding import standard_operators
 from aad.registry.plugins import load_components
 from aad.registry.standard import SPARE_MEMORY

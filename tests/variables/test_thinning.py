@@ -6,15 +6,16 @@ import pytest
 from declared import Mixed, Target
 
 import aad
-from aad.compiled import run as run_module, thinning
-from aad.compiled.run import Run
+from aad.kernels import thinned_archive
+from aad.search import run as run_module
+from aad.search.run import Run
 
 CAPACITY = 20
 
 
 def plain_needs(points, factors):
     gaps = (points[None] - points[:, None]) * factors
-    weights = np.where(gaps > 0, 1, thinning.EVENNESS if len(factors) == 2 else 0)
+    weights = np.where(gaps > 0, 1, thinned_archive.EVENNESS if len(factors) == 2 else 0)
     return ((weights * gaps**2).sum(axis=2) + np.diag([np.inf] * len(points))).min(axis=1)
 
 
@@ -28,7 +29,9 @@ def offers(count, monkeypatch):
     for index, point in enumerate(points):
         before = run.front()
         assert not aad.is_covered(run.search, point)
-        thinning.thinned_archive(run.search, np.full(run.search.solution_size, index, np.int32), np.append(point, 0))
+        thinned_archive.thinned_archive(
+            run.search, np.full(run.search.solution_size, index, np.int32), np.append(point, 0)
+        )
         assert np.array_equal(points[[solution[0] for solution in run.solutions()]], run.front())
         assert np.array_equal(run.front().min(axis=0), points[: index + 1].min(axis=0))
         yield before, point, run.front(), run.search.factors[:count]

@@ -11,11 +11,11 @@ from numba.core.compiler import Compiler, DefaultPassBuilder
 from numba.core.compiler_machinery import PassManager
 from numba.core.typing.templates import _OverloadFunctionTemplate, infer, infer_global, make_overload_template
 
-from aad.compiled.counting import SkipCounting
-from aad.compiled.layouts import check_arguments
-from aad.compiled.linking import EntryLibrary, InnerLibrary
-from aad.compiled.lowering import BriefLowering
-from aad.compiled.shortcuts import shortcut_for
+from aad.compiler.counting import SkipCounting
+from aad.compiler.layouts import check_arguments
+from aad.compiler.linking import EntryLibrary, InnerLibrary
+from aad.compiler.lowering import BriefLowering
+from aad.compiler.shortcuts import shortcut_for
 from aad.introspection.origins import is_ours
 
 # For features of Python and numba that aad's own flat functions do without.

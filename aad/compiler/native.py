@@ -16,10 +16,10 @@ from numba.core.imputils import impl_ret_borrowed
 from numba.extending import lower_builtin, type_callable
 from numba.np.arrayobj import populate_array
 
-from aad.compiled.counting import KERNELS, VIEWS
-from aad.compiled.layouts import SOLUTION
-from aad.compiled.pipeline import register_kernel
-from aad.compiled.state import SEARCH_TYPE
+from aad.compiler.counting import KERNELS, VIEWS
+from aad.compiler.layouts import SOLUTION
+from aad.compiler.pipeline import register_kernel
+from aad.compiler.state import SEARCH_TYPE
 from aad.types import Array, Search
 
 Function = TypeVar("Function", bound=Callable[..., Any])

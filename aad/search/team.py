@@ -4,12 +4,12 @@ import threading
 import time
 from collections.abc import Sequence
 
-from aad.compiled.archive import archived_scores, archived_solution, is_covered
-from aad.compiled.calls import call_row
-from aad.compiled.direct import compile_for
-from aad.compiled.native import address_of
-from aad.compiled.run import Run
+from aad.compiler.direct import compile_for
+from aad.compiler.native import address_of
 from aad.errors import InputError
+from aad.kernels.archive import archived_scores, archived_solution, is_covered
+from aad.kernels.calls import call_row
+from aad.search.run import Run
 from aad.types import Search
 
 MOST_THREADS = 256

@@ -10,21 +10,21 @@ from typing import Any
 import numba
 import numpy as np
 
-from aad.compiled import state
-from aad.compiled.archive import archive
-from aad.compiled.calls import call_row, evaluate
-from aad.compiled.direct import stored
-from aad.compiled.entries import encode_parameter, entry_of, interpreted
-from aad.compiled.native import CALLBACK, ENTRIES, address_of
-from aad.compiled.pacing import Pacer
-from aad.compiled.starts import next_start
-from aad.compiled.thinning import ROWS, thinned_archive
+from aad.compiler import state
+from aad.compiler.direct import stored
+from aad.compiler.native import CALLBACK, ENTRIES, address_of
 from aad.errors import InputError
+from aad.kernels.archive import archive
+from aad.kernels.calls import call_row, evaluate
+from aad.kernels.starts import next_start
+from aad.kernels.thinned_archive import ROWS, thinned_archive
 from aad.problem import Bounds, Problem, layout_of, signs_of, variables_of
 from aad.registry.components import Component, View
 from aad.registry.declarations import checked_bounds, checked_data, checked_encoding
 from aad.registry.slots import ARCHIVER, PART_SLOTS
 from aad.registry.standard import SPARE_MEMORY
+from aad.search.entries import encode_parameter, entry_of, interpreted
+from aad.search.pacer import Pacer
 from aad.types import Array
 
 ARCHIVE_BYTES = 400_000_000

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aad.compiled.archive import archived_scores, drop, insert, note_change
-from aad.compiled.native import integers_at, kernel, large_kernel, raw, reals_at
+from aad.compiler.native import integers_at, kernel, large_kernel, raw, reals_at
+from aad.kernels.archive import archived_scores, drop, insert, note_change
 from aad.types import Array, Search
 
 OFFERS_BETWEEN_RESCALING = 4000

@@ -11,17 +11,17 @@ from typing import Any
 import numba
 import numpy as np
 
-from aad.compiled import native
-from aad.compiled.borrowing import load
-from aad.compiled.cache import UncompilableError, compile_source, describe_type
-from aad.compiled.edits import MAKERS, record
-from aad.compiled.feasibility import clear_outputs, settle
-from aad.compiled.layouts import LayoutError
-from aad.compiled.returns import adopt, number_or
-from aad.compiled.state import ONLY_MAKE, ONLY_PROPOSE
+from aad.compiler import native
+from aad.compiler.cache import UncompilableError, compile_source, describe_type
+from aad.compiler.layouts import LayoutError
+from aad.compiler.state import ONLY_MAKE, ONLY_PROPOSE
+from aad.compiler.storage import load
 from aad.errors import InputError
 from aad.introspection.origins import is_ours
+from aad.kernels.edits import MAKERS, record
+from aad.kernels.feasibility import clear_outputs, settle
 from aad.registry.components import Component, View
+from aad.search.returns import adopt, number_or
 from aad.space.domains import Discrete, Domain, Integer
 from aad.types import Search
 

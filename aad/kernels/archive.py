@@ -5,9 +5,9 @@ Scores are kept sorted by the first objective. Solutions stay where they are; `a
 
 import numpy as np
 
-from aad.compiled.arrays import copy_scores, copy_solution, relocate
-from aad.compiled.native import address_of, call_python, integers_at, kernel, move_bytes, reals_at, view_kernel
-from aad.compiled.state import MILESTONE
+from aad.compiler.native import address_of, call_python, integers_at, kernel, move_bytes, reals_at, view_kernel
+from aad.compiler.state import MILESTONE
+from aad.kernels.arrays import copy_scores, copy_solution, relocate
 from aad.types import Array, Search
 
 

@@ -10,7 +10,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from aad.compiled.native import as_words, native
+from aad.compiler.native import as_words, native
 from aad.types import Array
 
 _INT32 = ir.IntType(32)

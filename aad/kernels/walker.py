@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aad.compiled.archive import is_covered
-from aad.compiled.arrays import copy_scores, copy_solution, new_solutions
-from aad.compiled.budget import spend
-from aad.compiled.calls import apply_move, call_row, evaluate
-from aad.compiled.feasibility import is_feasible, penalise
-from aad.compiled.native import address_of, kernel, large_kernel, words_at
-from aad.compiled.state import DELTA, FACTS, ONLY_MAKE, ONLY_PROPOSE, SMOOTH
+from aad.compiler.native import address_of, kernel, large_kernel, words_at
+from aad.compiler.state import DELTA, FACTS, ONLY_MAKE, ONLY_PROPOSE, SMOOTH
+from aad.kernels.archive import is_covered
+from aad.kernels.arrays import copy_scores, copy_solution, new_solutions
+from aad.kernels.budget import spend
+from aad.kernels.calls import apply_move, call_row, evaluate
+from aad.kernels.feasibility import is_feasible, penalise
 from aad.types import Array, Search
 
 MOST_UNCHECKED = 500

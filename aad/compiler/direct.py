@@ -5,8 +5,8 @@ from typing import Any
 
 import numba
 
-from aad.compiled.borrowing import is_large, is_plain_record, load, pack, room_for, store
-from aad.compiled.cache import compile_source, describe_type
+from aad.compiler.cache import compile_source, describe_type
+from aad.compiler.storage import is_large, is_plain_record, load, pack, room_for, store
 from aad.introspection.origins import is_ours
 from aad.types import Array
 

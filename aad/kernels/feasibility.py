@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from aad.compiled.native import kernel
-from aad.compiled.state import INFEASIBLE, LEAST_VIOLATION, MOST_VIOLATION, NO_BAR, WALL
+from aad.compiler.native import kernel
+from aad.compiler.state import INFEASIBLE, LEAST_VIOLATION, MOST_VIOLATION, NO_BAR, WALL
 from aad.types import Array, Search
 
 

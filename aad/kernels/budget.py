@@ -1,7 +1,7 @@
 """The budget of a search, shared by all frameworks."""
 
-from aad.compiled.native import call_python, kernel
-from aad.compiled.state import CHECKPOINT
+from aad.compiler.native import call_python, kernel
+from aad.compiler.state import CHECKPOINT
 from aad.types import Search
 
 

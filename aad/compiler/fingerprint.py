@@ -11,16 +11,16 @@ from typing import Any
 
 import numpy as np
 
-from aad.compiled.extensions import is_jitclass, methods_of, users_overloads
+from aad.compiler.extensions import is_jitclass, methods_of, users_overloads
 from aad.introspection.bytecode import code_objects, names_used_by
 from aad.introspection.origins import is_ours, is_settled
 
 _CHANGED_SINCE_FIRST_RELEASE = (
     "aad.problems.",
-    "aad.compiled.calls.aggregate",
-    "aad.compiled.calls.evaluate_prefix",
-    "aad.compiled.arrays.copy_scores",
-    "aad.compiled.arrays.shuffle",
+    "aad.kernels.calls.aggregate",
+    "aad.kernels.calls.evaluate_prefix",
+    "aad.kernels.arrays.copy_scores",
+    "aad.kernels.arrays.shuffle",
 )
 
 
@@ -123,7 +123,7 @@ class Fingerprint:
         if function in self._seen or is_settled(function.__module__):
             return False
         self._seen.add(function)
-        if function.__module__ == "aad.compiled.native":  # Its file is part of every cache key.
+        if function.__module__ == "aad.compiler.native":  # Its file is part of every cache key.
             return False
         names = names_used_by(function)
         self._names.update(names)

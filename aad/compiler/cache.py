@@ -17,15 +17,15 @@ import numpy as np
 from filelock import FileLock
 from numba.core import errors
 
-from aad.compiled import cache_files, choosing, state  # noqa: F401  # Importing `choosing` teaches numba.
-from aad.compiled.advice import advice
-from aad.compiled.cache_files import cache_folder
-from aad.compiled.counting import KERNELS
-from aad.compiled.extensions import is_overloaded, thaw
-from aad.compiled.fingerprint import Fingerprint
-from aad.compiled.linking import hand_over_environments
-from aad.compiled.pipeline import INNER, EntryPipeline
-from aad.compiled.start_up import load_array_functions
+from aad.compiler import cache_files, generator, state  # noqa: F401  # Importing `choosing` teaches numba.
+from aad.compiler.advice import advice
+from aad.compiler.cache_files import cache_folder
+from aad.compiler.counting import KERNELS
+from aad.compiler.extensions import is_overloaded, thaw
+from aad.compiler.fingerprint import Fingerprint
+from aad.compiler.linking import hand_over_environments
+from aad.compiler.pipeline import INNER, EntryPipeline
+from aad.compiler.start_up import load_array_functions
 from aad.errors import InputError, is_strict
 from aad.introspection.bytecode import names_used_by
 from aad.introspection.origins import is_ours, is_settled
@@ -36,8 +36,8 @@ _FAULTS_OF_THE_MACHINE = re.compile(
 )
 # The files that shape machine code without being a helper that a function names.
 _TOOLS = (
-    "native vectors borrowing returns choosing edits feasibility state "
-    "pipeline counting lowering indexing ranges shortcuts linking"
+    "compiler/native kernels/vectors compiler/storage search/returns compiler/generator kernels/edits "
+    "kernels/feasibility compiler/state compiler/pipeline compiler/counting compiler/lowering compiler/linking"
 )
 _INNER = {**INNER, "forceinline": True}
 
@@ -52,7 +52,7 @@ class UncompilableError(Exception):
 @functools.cache
 def _toolchain() -> bytes:
     versions = repr((sys.version, numba.__version__, np.__version__, numba.config.BOUNDSCHECK, state.SEARCH))
-    sources = [Path(__file__).with_name(f"{name}.py").read_bytes() for name in _TOOLS.split()]
+    sources = [(Path(__file__).parents[1] / f"{name}.py").read_bytes() for name in _TOOLS.split()]
     return versions.encode() + b"".join(sources)
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from aad.compiled.calls import call_row
-from aad.compiled.native import large_kernel
-from aad.compiled.state import UNLIMITED
+from aad.compiler.native import large_kernel
+from aad.compiler.state import UNLIMITED
+from aad.kernels.calls import call_row
 from aad.types import Search
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numba import config
 
-from aad.compiled.native import address_of, kernel, large_kernel, move_bytes
+from aad.compiler.native import address_of, kernel, large_kernel, move_bytes
 from aad.types import Array, Generator, Search
 
 _CHECK_BOUNDS = bool(config.BOUNDSCHECK)

@@ -11,7 +11,7 @@ from numba.core import cgutils
 from numba.cpython.builtins import do_minmax
 from numba.np.arrayobj import _empty_nd_impl, _parse_shape
 
-from aad.compiled.ranges import write_range
+from aad.compiler.ranges import write_range
 
 _COMPARISONS = {min: operator.lt, max: operator.gt}
 _DRAW = (types.NumPyRandomGeneratorType, "random")

@@ -6,7 +6,7 @@ import numpy as np
 from numba import types
 from numba.extending import overload_method
 
-from aad.compiled.native import large_kernel
+from aad.compiler.native import large_kernel
 from aad.types import Array, Generator
 
 

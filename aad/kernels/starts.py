@@ -1,7 +1,7 @@
 """Starting solutions. They reach any framework as the last of its initializers, which overwrites what those built."""
 
-from aad.compiled.arrays import copy_solution
-from aad.compiled.native import integers_at
+from aad.compiler.native import integers_at
+from aad.kernels.arrays import copy_solution
 from aad.types import Array, Search
 
 

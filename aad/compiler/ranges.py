@@ -10,7 +10,7 @@ from typing import Any
 from numba import types
 from numba.core import cgutils
 
-from aad.compiled.indexing import struct_of
+from aad.compiler.indexing import struct_of
 
 _RANGES = (types.range_state32_type, types.range_state64_type)
 _ITERATORS = (types.range_iter32_type, types.range_iter64_type)

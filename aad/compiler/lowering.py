@@ -12,9 +12,9 @@ from numba.core.compiler_machinery import register_pass
 from numba.core.lowering import Lower
 from numba.core.typed_passes import NativeLowering
 
-from aad.compiled.indexing import Indexed, is_simple
-from aad.compiled.ranges import is_part_of_loop, write_loop_part
-from aad.compiled.shortcuts import shortcut_for, write_shortcut
+from aad.compiler.indexing import Indexed, is_simple
+from aad.compiler.ranges import is_part_of_loop, write_loop_part
+from aad.compiler.shortcuts import shortcut_for, write_shortcut
 from aad.introspection.origins import is_ours
 
 _LOOPING = ("getiter", "iternext", "pair_first", "pair_second")

@@ -11,11 +11,11 @@ SOLUTION = "a flat, contiguous int32 array; use aad.new_solutions, or .astype(np
 SCORES = "a flat, contiguous float64 array; use aad.new_scores"
 
 _BY_ADDRESS = {
-    "aad.compiled.calls": (
+    "aad.kernels.calls": (
         *("aggregate", "apply_move", "cross", "evaluate", "evaluate_prefix"),
         *("improve", "initialize", "insert_best", "perturb"),
     ),
-    "aad.compiled.arrays": ("copy_entries", "copy_solution"),
+    "aad.kernels.arrays": ("copy_entries", "copy_solution"),
 }
 
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from aad.compiled.archive import archived_scores, is_covered
-from aad.compiled.arrays import below, copy_solution
-from aad.compiled.budget import progress, remaining, spend
-from aad.compiled.feasibility import is_feasible
-from aad.compiled.native import address_of, call_entry, integers_at, kernel, words_at
-from aad.compiled.state import AGGREGATE_BAR, ENERGY_BAR, ENTRY, NO_BAR, ORDER_ONLY, PARAMETERS, ROW, WEIGHT
+from aad.compiler.native import address_of, call_entry, integers_at, kernel, words_at
+from aad.compiler.state import AGGREGATE_BAR, ENERGY_BAR, ENTRY, NO_BAR, ORDER_ONLY, PARAMETERS, ROW, WEIGHT
+from aad.kernels.archive import archived_scores, is_covered
+from aad.kernels.arrays import below, copy_solution
+from aad.kernels.budget import progress, remaining, spend
+from aad.kernels.feasibility import is_feasible
 from aad.types import Array, Generator, Search
 
 

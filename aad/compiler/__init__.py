@@ -1,0 +1,1 @@
+"""From Python functions to machine code, by numba and through a cache."""
