@@ -15,7 +15,8 @@ from aad.registry.plugins import catalog_of, load_problem
 from aad.report.comparison import mean_test_costs
 from aad.report.page import content_of
 from aad.space.space import Configuration
-from aad.studies import benchmark, comparison
+from aad.studies import comparison
+from aad.studies.benchmark import RUNS, benchmark_identity, run_benchmark
 from aad.studies.records import check_folder
 from aad.studies.resumption import plan_as_stored, subject_as_stored
 from aad.studies.setup import benchmark_of
@@ -133,7 +134,7 @@ def benchmark(
     configurations: Sequence[Any] | Mapping[str, Any] = (),
     instances: Sequence[Any] | str | Path | None = None,
     *,
-    runs: int = benchmark.RUNS,
+    runs: int = RUNS,
     evaluations: int | None = None,
     time_factor: float | None = None,
     seed: int = 0,
@@ -159,9 +160,9 @@ def benchmark(
     if folder and resume:
         subject = subject_as_stored(subject, folder, presets_of(loaded), progress)
     seed = arguments.whole("seed", seed, 0) or 0
-    check_folder(folder, resume, subject, benchmark.benchmark_identity(subject, seed), trust_changes)
+    check_folder(folder, resume, subject, benchmark_identity(subject, seed), trust_changes)
     subject.check(progress)
     with open_pool(arguments.whole("workers", workers, 0), scheduler) as pool:
-        data = benchmark.run_benchmark(subject, seed, Workforce(pool, subject.target, progress), folder, resume, {})
+        data = run_benchmark(subject, seed, Workforce(pool, subject.target, progress), folder, resume, {})
     costs = {label: data.test_costs(id).tolist() for label, id in data.facts["baselines"].items()}
     return BenchmarkResult(costs, *_summary_and_verdict(data, progress))

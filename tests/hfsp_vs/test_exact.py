@@ -59,7 +59,7 @@ def test_a_solver_that_overruns_or_swells_is_stopped_and_keeps_what_it_found(hfs
     monkeypatch.setattr(step.cp_model.CpSolver, "solve", swelling)
     shop = shop_from({"machines": [1, 1], "max_sublots": 2, "lots": [{"units": 2, "unit_time": [3, 3]}]})
     overrun = hfsp.solve_exactly(shop, 0.5, 0)
-    monkeypatch.setattr(exact_step, "MOST_BYTES", 300_000_000)
+    monkeypatch.setattr(step, "MOST_BYTES", 300_000_000)
     with pytest.warns(UserWarning, match="too much memory"):
         swollen = hfsp.solve_exactly(shop, 1000, 0)
     for result in (overrun, swollen):

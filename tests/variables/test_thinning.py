@@ -39,7 +39,7 @@ def offers(count, monkeypatch):
 
 @pytest.mark.parametrize("count", [2, 3, 8])
 def test_a_newcomer_takes_the_place_of_the_point_that_is_needed_least(count, monkeypatch):
-    monkeypatch.setattr(thinning, "OFFERS_BETWEEN_RESCALING", 1)
+    monkeypatch.setattr(thinned_archive, "OFFERS_BETWEEN_RESCALING", 1)
     replaced = 0
     for before, point, after, factors in offers(count, monkeypatch):
         if len(before) == CAPACITY and (after == point).all(axis=1).any():
@@ -51,7 +51,7 @@ def test_a_newcomer_takes_the_place_of_the_point_that_is_needed_least(count, mon
 
 
 def test_a_full_archive_stays_evenly_spread(monkeypatch):
-    monkeypatch.setattr(thinning, "OFFERS_BETWEEN_RESCALING", 4 * CAPACITY)
+    monkeypatch.setattr(thinned_archive, "OFFERS_BETWEEN_RESCALING", 4 * CAPACITY)
     *_, (_, _, front, _) = offers(2, monkeypatch)
     angles = np.linspace(0, np.pi / 2, CAPACITY)
     even = moocore.hypervolume(np.column_stack([np.cos(angles), np.sin(angles)]), ref=[1, 1])

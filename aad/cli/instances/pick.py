@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from aad.cli import flags
-from aad.cli.instances import outputs
+from aad.cli.instances import delivery
 from aad.files.text import assumed_encoding, file_and_part
 from aad.studies.options import Options
 
@@ -15,16 +15,16 @@ from aad.studies.options import Options
 def pick(
     result: Annotated[Path, Argument(metavar="RESULT", help="A file that aad solve --out wrote.")],
     instance: Annotated[Path | None, Option(metavar="FILE", help="Its instance, if the file does not hold it.")] = None,
-    at_most: outputs.AtMost = None,
-    at_least: outputs.AtLeast = None,
-    knee: outputs.Knee = False,
-    out: outputs.Out = None,
-    chart: outputs.Chart = None,
-    plot_front: outputs.PlotFront = None,
-    schedule: outputs.Schedule = None,
+    at_most: delivery.AtMost = None,
+    at_least: delivery.AtLeast = None,
+    knee: delivery.Knee = False,
+    out: delivery.Out = None,
+    chart: delivery.Chart = None,
+    plot_front: delivery.PlotFront = None,
+    schedule: delivery.Schedule = None,
     plugin: flags.Plugin = None,
     encoding: flags.Encoding = None,
-    declared: outputs.Declared = (),
+    declared: delivery.Declared = (),
 ) -> None:
     """Pick a point of a saved result and export it, without a new search. With no limit, the saved pick stays."""
     given = dict(locals())
@@ -37,8 +37,8 @@ def pick(
     problem = load_catalog(saved.completing(Options(plugin=plugin or []))).problem
     with assumed_encoding(encoding):
         content = saved.instance(problem, read_instance(problem, instance) if instance else None)
-    found, outputs = saved.found(problem), outputs.outputs_from(given, problem, content)
+    found, outputs = saved.found(problem), delivery.outputs_from(given, problem, content)
     outputs.check(problem, [result, file_and_part(instance or result)[0]])
     outputs.require_reachable(problem, content, result)
     outputs = replace(outputs, max_solutions=len(found.front))
-    outputs.deliver(Delivery(problem, content, found, outputs, saved.content.get("seed", 0)))
+    delivery.deliver(Delivery(problem, content, found, outputs, saved.content.get("seed", 0)))

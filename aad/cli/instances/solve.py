@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from aad.cli import flags
 from aad.cli.arguments import options_from
-from aad.cli.instances import outputs
+from aad.cli.instances import delivery
 from aad.errors import InputError
 from aad.files.text import assumed_encoding, file_and_part
 
@@ -27,14 +27,14 @@ def solve(
         Path | None, Option(metavar="FILE", help="Keep what this result's pick has begun by --now, and search on.")
     ] = None,
     now: Annotated[str | None, Option(metavar="TIME", help="The time of the replanning.")] = None,
-    at_most: outputs.AtMost = None,
-    at_least: outputs.AtLeast = None,
-    knee: outputs.Knee = False,
-    out: outputs.Out = None,
-    chart: outputs.Chart = None,
-    plot_front: outputs.PlotFront = None,
+    at_most: delivery.AtMost = None,
+    at_least: delivery.AtLeast = None,
+    knee: delivery.Knee = False,
+    out: delivery.Out = None,
+    chart: delivery.Chart = None,
+    plot_front: delivery.PlotFront = None,
     plot_convergence: Annotated[Path | None, Option(metavar="FILE", help="Plot the best so far, likewise.")] = None,
-    schedule: outputs.Schedule = None,
+    schedule: delivery.Schedule = None,
     max_solutions: Annotated[int | None, flags.count("Keep at most N solutions.  [default: by size]")] = None,
     timeout: flags.Patience = None,
     plugin: flags.Plugin = None,
@@ -42,7 +42,7 @@ def solve(
     objective: flags.Objective = None,
     encoding: flags.Encoding = None,
     seed: flags.Seed = None,
-    declared: outputs.Declared = (),
+    declared: delivery.Declared = (),
 ) -> None:
     """Search one instance, print its front, and pick a point. Ctrl-C keeps the front so far."""
     options = options_from(given := dict(locals()))
@@ -71,7 +71,7 @@ def solve(
         configuration = None if exact else configuration_of(catalog, config, [content])
     if start and not variables_of(catalog.problem) and type(catalog.problem).replan is not Problem.replan:
         raise InputError(f"{catalog.problem.name} takes no --start; to go on from a result, give --replan FILE --now 0")
-    outputs = outputs.outputs_from(given, catalog.problem, content)
+    outputs = delivery.outputs_from(given, catalog.problem, content)
     inputs = [file_and_part(instance)[0], *filter(None, [replan]), *[Path(config)] * (not exact)]
     outputs.check(catalog.problem, inputs)
     outputs.require_reachable(catalog.problem, content, instance)
@@ -81,4 +81,4 @@ def solve(
         starts += [each for file in start or () for each in starting_solutions(catalog.problem, content, file)]
         configuration = fitted(catalog, configuration, content, str(instance))
         found = search(catalog, configuration, content, options, seconds, starts, threads)
-    outputs.deliver(Delivery(catalog.problem, content, found, outputs, seed or 0))
+    delivery.deliver(Delivery(catalog.problem, content, found, outputs, seed or 0))
