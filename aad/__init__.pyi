@@ -8,7 +8,8 @@ from .api.contests import (
 from .api.trials import TrialRecord as TrialRecord, read_trials as read_trials
 from .api.tuning import TuningResult as TuningResult, tune as tune
 from .compiler.direct import compile_for as compile_for
-from .compiler.native import kernel as kernel, large_kernel as large_kernel, raw as raw
+from .compiler.kernels import kernel as kernel, large_kernel as large_kernel
+from .compiler.native import raw as raw
 from .errors import InputError as InputError, InterpretedWarning as InterpretedWarning, RunError as RunError
 from .execution.examiner import check_component as check_component, components_of as components_of
 from .files.documents import read_json as read_json

@@ -44,4 +44,4 @@ def advice(functions: Iterable[Any], reason: str) -> str:
         found = (each for code in code_objects(function.__code__) for each in _obstacles(code))
         if first := min(found, key=lambda each: each[0], default=None):
             return f"{file_of(function)}, line {first[0]} has {first[1]}"
-    return re.sub(r"No implementation.*_integers\(NumPyRandomGeneratorType, \w+(\[int\]\(\d+\))?\)", _INTEGERS, reason)
+    return re.sub(r"No implementation.*_integers\(\w*Generator\w*, \w+(\[int\]\(\d+\))?\)", _INTEGERS, reason)

@@ -7,25 +7,23 @@ import hashlib
 import re
 import sys
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any
 
 import numba
 import numpy as np
-from filelock import FileLock
 from numba.core import errors
 
-from aad.compiler import cache_files, generator, state  # noqa: F401  # Importing `choosing` teaches numba.
+from aad.compiler import cache_files, state
 from aad.compiler.advice import advice
 from aad.compiler.cache_files import cache_folder
-from aad.compiler.counting import KERNELS
 from aad.compiler.extensions import is_overloaded, thaw
 from aad.compiler.fingerprint import Fingerprint
-from aad.compiler.linking import hand_over_environments
-from aad.compiler.pipeline import INNER, EntryPipeline
-from aad.compiler.start_up import load_array_functions
+from aad.compiler.kernels import USES_OVERRIDES
+from aad.compiler.marks import KERNELS
 from aad.errors import InputError, is_strict
 from aad.introspection.bytecode import names_used_by
 from aad.introspection.origins import is_ours, is_settled
@@ -35,11 +33,9 @@ _FAULTS_OF_THE_MACHINE = re.compile(
     r"ImportError|ModuleNotFoundError|MemoryError|OSError|RecursionError|Internal error"
 )
 # The files that shape machine code without being a helper that a function names.
-_TOOLS = (
-    "compiler/native kernels/vectors compiler/storage search/returns compiler/generator kernels/edits "
-    "kernels/feasibility compiler/state compiler/pipeline compiler/counting compiler/lowering compiler/linking"
-)
-_INNER = {**INNER, "forceinline": True}
+_TOOLS = ("compiler/*.py", "kernels/vectors.py", "kernels/edits.py", "kernels/feasibility.py", "search/returns.py")
+# The function of an entry is only ever called by that entry.
+_CALLED_BY_ENTRY: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
 
 _jitable: set[FunctionType] = set()
 _loaded: dict[str, Any] = {}
@@ -51,9 +47,9 @@ class UncompilableError(Exception):
 
 @functools.cache
 def _toolchain() -> bytes:
-    versions = repr((sys.version, numba.__version__, np.__version__, numba.config.BOUNDSCHECK, state.SEARCH))
-    sources = [(Path(__file__).parents[1] / f"{name}.py").read_bytes() for name in _TOOLS.split()]
-    return versions.encode() + b"".join(sources)
+    versions = sys.version, numba.__version__, np.__version__, numba.config.BOUNDSCHECK, USES_OVERRIDES, state.SEARCH
+    files = [file for pattern in _TOOLS for file in sorted(Path(__file__).parents[1].glob(pattern))]
+    return repr(versions).encode() + b"".join(file.read_bytes() for file in files)
 
 
 def describe_type(kind: Any) -> str:
@@ -86,72 +82,115 @@ def _compiled_copy(function: Any, key: str, options: dict[str, Any], copies: dic
     names = dict(plain.__globals__)
     copy = FunctionType(plain.__code__, names, None, plain.__defaults__, plain.__closure__)
     copy.__qualname__ = f"{plain.__name__}_{key}_{len(copies)}"
+    options = {**options, **getattr(function, "targetoptions", {}), "locals": getattr(function, "locals", {})}
     copies[function] = numba.jit(**{**options, "nopython": True})(copy)
     inherited = {name: value for name, value in options.items() if name == "error_model"}
     for name in names_used_by(plain):
-        helper = names.get(name)
+        helper: Any = names.get(name)
         inner = getattr(helper, "py_func", helper)
         can_be_copied = getattr(helper, "_can_compile", True) and not is_overloaded(helper)
         if isinstance(inner, FunctionType) and can_be_copied and not (is_ours(inner) or is_settled(inner.__module__)):
-            options = {**getattr(helper, "targetoptions", {}), "locals": getattr(helper, "locals", {})}
-            own = {**inherited, **(_INNER if helper in KERNELS else options)}
+            own = {**inherited, "forceinline": KERNELS.get(helper, False)}
             names[name] = copies[helper] if helper in copies else _compiled_copy(helper, key, own, copies)
     return copies[function]
 
 
-def compile_source(
-    source: str,
-    function: Callable[..., Any],
-    signature: Any,
-    names: dict[str, Any],
-    salt: str = "",
-    divides: bool = False,
-    by_address: bool = False,
-) -> Any:
-    """Compile the `entry` that `source` defines around `function`; `names` are its other globals.
+def _make_jitable(helpers: Iterable[FunctionType]) -> None:
+    """For plain helpers that are reached through a module, of which no copies can be put in."""
+    for helper in helpers:
+        if helper not in KERNELS and helper not in _jitable and not is_overloaded(helper):
+            _jitable.add(helper)
+            numba.extending.register_jitable(helper)
+
+
+@dataclass(frozen=True)
+class Source:
+    """The `text` of an ``entry`` around `function`; `names` are its other globals.
 
     `salt` must tell apart all values of `names`. With `divides`, division by zero raises nothing.
-    One that is only called `by_address` gets no wrapper for Python. Raises `UncompilableError`.
+    An entry that is only called `by_address` gets no wrapper for Python.
     """
-    fingerprint = Fingerprint(function)
-    content = repr((source, fingerprint.digest, salt, divides, by_address))
-    key = hashlib.sha256(_toolchain() + content.encode()).hexdigest()[:24]
-    if key not in _loaded or (isinstance(_loaded[key], str) and is_strict()):
-        for helper in fingerprint.helpers:  # For those reached through a module.
-            if helper not in KERNELS | _jitable and helper is not function and not is_overloaded(helper):
-                _jitable.add(helper)
-                numba.extending.register_jitable(helper)
-        options = {**_INNER, "error_model": "numpy"} if divides else _INNER
-        names = {**names, "function": _compiled_copy(function, key, options, {})}
-        freezing = [] if is_ours(function) else fingerprint.freezing
-        with FileLock(cache_folder() / f"entry_{key}.lock"):
-            _loaded[key] = _compile_file(f"entry_{key}", source, signature, names, freezing, by_address)
-    if isinstance(_loaded[key], str):
-        theirs = [each for each in (getattr(function, "py_func", function), *fingerprint.helpers) if not is_ours(each)]
-        raise UncompilableError(_loaded[key] if is_strict() else advice(theirs, _loaded[key]))
-    return _loaded[key]
+
+    text: str
+    function: Callable[..., Any]
+    signature: Any
+    names: dict[str, Any] = field(default_factory=dict)
+    salt: str = ""
+    divides: bool = False
+    by_address: bool = False
+
+    @functools.cached_property
+    def fingerprint(self) -> Fingerprint:
+        return Fingerprint(self.function)
+
+    @functools.cached_property
+    def _stem(self) -> str:
+        content = repr((self.text, self.fingerprint.digest, self.salt, self.divides, self.by_address))
+        return f"entry_{hashlib.sha256(_toolchain() + content.encode()).hexdigest()[:24]}"
+
+    def is_cached(self) -> bool:
+        return self._stem in _loaded or cache_files.is_sealed(self._stem)
+
+    def compile(self) -> Any:
+        """Return the entry, from the cache if it is there. Raises `UncompilableError`."""
+        stem, helpers = self._stem, self.fingerprint.helpers
+        if stem not in _loaded or (isinstance(_loaded[stem], str) and is_strict()):
+            _make_jitable(each for each in helpers if each is not self.function)
+            with cache_files.locked(stem):
+                _loaded[stem] = self._entry_or_reason()
+        if isinstance(_loaded[stem], str):
+            reached = getattr(self.function, "py_func", self.function), *helpers
+            theirs = [each for each in reached if not is_ours(each)]
+            raise UncompilableError(_loaded[stem] if is_strict() else advice(theirs, _loaded[stem]))
+        return _loaded[stem]
+
+    def _entry_or_reason(self) -> Any:
+        if not is_strict() and (reason := cache_files.recall(f"{self._stem}.failed")):
+            return reason
+        entry = self._uncompiled_entry()
+        try:
+            with warnings.catch_warnings(), _without_collecting():
+                warnings.simplefilter("ignore", numba.NumbaWarning)
+                return self._load_or_build(entry)
+        except (OSError, MemoryError, InputError):
+            raise
+        except Exception as error:  # numba reports unsupported code by many kinds of exception.
+            is_lasting = isinstance(error, _FAULTS_OF_THE_CODE) and not _FAULTS_OF_THE_MACHINE.search(str(error))
+            if is_lasting and not is_strict():
+                cache_files.remember(f"{self._stem}.failed", _reason(error))
+            return _reason(error)
+
+    def _uncompiled_entry(self) -> Any:
+        inner = _CALLED_BY_ENTRY | ({"error_model": "numpy"} if self.divides else {})
+        outer: dict[str, Any] = {"no_cpython_wrapper": self.by_address, "no_cfunc_wrapper": True, "nogil": True}
+        if USES_OVERRIDES and is_ours(self.function):
+            from aad.compiler.overrides import EntryPipeline, KernelPipeline
+
+            inner["pipeline_class"], outer["pipeline_class"] = KernelPipeline, EntryPipeline
+        module = sys.modules.setdefault(f"aad_{self._stem}", ModuleType(f"aad_{self._stem}"))
+        vars(module).update(self.names, function=_compiled_copy(self.function, self._stem, inner, {}))
+        exec(compile(self.text, str(cache_files.source_file(self._stem, self.text)), "exec"), vars(module))
+        return numba.njit(cache=True, **outer)(module.entry)
+
+    def _load_or_build(self, entry: Any) -> Any:
+        folder = Path(entry.stats.cache_path)
+        if cache_files.is_sound(self._stem, folder):
+            with contextlib.suppress(Exception):  # Cached code may name a module that this process lacks.
+                entry.compile(self.signature)
+        if not entry.overloads:
+            cache_files.discard(self._stem, folder)
+            for helper in [] if is_ours(self.function) else self.fingerprint.freezing:
+                thaw(helper)
+            entry.compile(self.signature)
+        if entry.stats.cache_misses and (is_ours(self.function) or _can_be_loaded(entry)):
+            cache_files.seal(self._stem, folder)
+        entry.disable_compile()
+        return entry
 
 
-def _compile_file(
-    stem: str, source: str, signature: Any, names: dict[str, Any], freezing: list[Any], by_address: bool
-) -> Any:
-    """Return the compiled entry, or the reason why there is none."""
-    if not is_strict() and (reason := cache_files.recall(f"{stem}.failed")):
-        return reason
-    module = sys.modules.setdefault(f"aad_{stem}", ModuleType(f"aad_{stem}"))
-    vars(module).update(names)
-    exec(compile(source, str(cache_files.source_file(stem, source)), "exec"), vars(module))
-    try:
-        with warnings.catch_warnings(), _without_collecting():
-            warnings.simplefilter("ignore", numba.NumbaWarning)
-            return _load_or_build(stem, module.entry, signature, freezing, by_address)
-    except (OSError, MemoryError, InputError):
-        raise
-    except Exception as error:  # numba reports unsupported code by many kinds of exception.
-        is_lasting = isinstance(error, _FAULTS_OF_THE_CODE) and not _FAULTS_OF_THE_MACHINE.search(str(error))
-        if is_lasting and not is_strict():
-            cache_files.remember(f"{stem}.failed", _reason(error))
-        return _reason(error)
+def _can_be_loaded(entry: Any) -> bool:
+    """numba stores code in which a function calls itself with other types, but aborts the process that loads it."""
+    return ".numba.unresolved$" not in entry.inspect_llvm(entry.signatures[0])
 
 
 @contextlib.contextmanager
@@ -164,25 +203,3 @@ def _without_collecting() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
-
-
-def _load_or_build(
-    stem: str, function: Callable[..., Any], signature: Any, freezing: list[Any], by_address: bool
-) -> Any:
-    load_array_functions()
-    wrappers = {"no_cfunc_wrapper": True, "no_cpython_wrapper": by_address}
-    entry = numba.njit(cache=True, nogil=True, pipeline_class=EntryPipeline, **wrappers)(function)
-    folder = Path(entry.stats.cache_path)
-    if cache_files.is_sound(stem, folder):
-        with contextlib.suppress(Exception):  # Cached code may name a module that this process lacks.
-            entry.compile(signature)
-    if not entry.overloads:
-        cache_files.discard(stem, folder)
-        for helper in freezing:
-            thaw(helper)
-        entry.compile(signature)
-    if entry.stats.cache_misses:
-        cache_files.seal(stem, folder)
-    entry.disable_compile()
-    hand_over_environments(entry)
-    return entry

@@ -5,7 +5,8 @@ from typing import Any
 
 import numba
 
-from aad.compiler.cache import compile_source, describe_type
+from aad.compiler.cache import Source, describe_type
+from aad.compiler.generator import with_choice
 from aad.compiler.storage import is_large, is_plain_record, load, pack, room_for, store
 from aad.introspection.origins import is_ours
 from aad.types import Array
@@ -30,14 +31,19 @@ def stored(value: Any, kind: Any = None) -> Array:
     return memory
 
 
+def _is_generator(kind: Any) -> bool:
+    return isinstance(kind, numba.types.NumPyRandomGeneratorType)
+
+
 def _compile(function: Callable[..., Any], kinds: tuple[Any, ...]) -> Any:
     names, salt = [f"argument{index}" for index in range(len(kinds))], str([*map(describe_type, kinds)])
-    head = f"def entry({', '.join(names)}):\n    return function"
+    passed = [f"with_choice({name})" if _is_generator(kind) else name for name, kind in zip(names, kinds)]
+    head, helpers = f"def entry({', '.join(names)}):\n    return function", {"with_choice": with_choice}
     if not (is_ours(function) and kinds and is_large(kinds[0])):
-        return compile_source(f"{head}({', '.join(names)})\n", function, kinds, {}, salt)
+        return Source(f"{head}({', '.join(passed)})\n", function, kinds, helpers, salt).compile()
     # It borrows its first argument as components do, and so shares their kernels.
-    source = f"{head}(load(argument0, KIND), {', '.join(names[1:])})\n"
-    entry = compile_source(source, function, (numba.intp, *kinds[1:]), {"load": load, "KIND": kinds[0]}, salt)
+    source, helpers = f"{head}(load(argument0, KIND), {', '.join(passed[1:])})\n", {**helpers, "load": load}
+    entry = Source(source, function, (numba.intp, *kinds[1:]), {**helpers, "KIND": kinds[0]}, salt).compile()
     latest: list[Any] = [(None, None)]  # Checking a front makes hundreds of calls with the same one.
 
     def call(first: Any, *rest: Any) -> Any:

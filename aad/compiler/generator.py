@@ -1,13 +1,48 @@
-"""`rng.choice` for compiled code, which numba lacks. From the same seed, it draws what numpy's would."""
+"""The generator that components get: numba's, with the `choice` that it lacks, which draws what numpy's would.
+
+It is a type of its own, so that other code in the process finds numba as it was.
+"""
 
 from typing import Any
 
 import numpy as np
 from numba import types
-from numba.extending import overload_method
+from numba.core.imputils import impl_ret_borrowed
+from numba.core.typeconv import Conversion
+from numba.extending import box, intrinsic, lower_cast, overload_method, register_model, unbox
+from numba.np.random.generator_core import NumPyRandomGeneratorTypeModel
 
-from aad.compiler.native import large_kernel
+from aad.compiler.kernels import large_kernel
 from aad.types import Array, Generator
+
+_PLAIN = types.NumPyRandomGeneratorType("rng")
+
+
+class _GeneratorType(types.NumPyRandomGeneratorType):  # type: ignore[misc]
+    def __init__(self) -> None:
+        super().__init__("rng")
+        self.name = "Generator"
+
+    def can_convert_to(self, context: Any, other: Any) -> Any:
+        return Conversion.safe if other == _PLAIN else None
+
+
+GENERATOR = _GeneratorType()
+
+register_model(_GeneratorType)(NumPyRandomGeneratorTypeModel)
+lower_cast(_GeneratorType, types.NumPyRandomGeneratorType)(lambda context, builder, source, target, value: value)
+box(_GeneratorType)(lambda kind, value, boxing: boxing.box(_PLAIN, value))
+unbox(_GeneratorType)(lambda kind, value, unboxing: unboxing.unbox(_PLAIN, value))
+
+
+def _type_with_choice(_: Any, rng: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return impl_ret_borrowed(context, builder, GENERATOR, values[0])
+
+    return GENERATOR(rng), generate
+
+
+with_choice = intrinsic(_type_with_choice)
 
 
 @large_kernel
@@ -57,7 +92,7 @@ def _indices(rng: Generator, count: int, size: int, replace: bool, chances: Any)
     return drawn
 
 
-@overload_method(types.NumPyRandomGeneratorType, "choice")
+@overload_method(_GeneratorType, "choice")
 def _choice(rng, a, size=None, replace=True, p=None):  # type: ignore[no-untyped-def]  # numba compares the signatures.
     is_single = size is None or isinstance(size, types.NoneType | types.Omitted)
     if isinstance(a, types.Integer):

@@ -6,7 +6,7 @@ Views own nothing, which spares compiled code all reference counting; the `Run` 
 
 import ctypes
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from llvmlite import ir
@@ -16,13 +16,10 @@ from numba.core.imputils import impl_ret_borrowed
 from numba.extending import lower_builtin, type_callable
 from numba.np.arrayobj import populate_array
 
-from aad.compiler.counting import KERNELS, VIEWS
-from aad.compiler.layouts import SOLUTION
-from aad.compiler.pipeline import register_kernel
+from aad.compiler.kernels import SOLUTION, Function
+from aad.compiler.marks import KERNELS, VIEWS
 from aad.compiler.state import SEARCH_TYPE
 from aad.types import Array, Search
-
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 ENTRY_ARGUMENTS = (SEARCH_TYPE, types.intp, types.intp, types.intp, types.intp)
 CALLBACK = ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_ssize_t] * 5)
@@ -32,27 +29,9 @@ _ADDRESSABLE = (np.dtype(np.int32), np.dtype(np.float64), np.dtype(np.uint32))
 ENTRIES: dict[int, Callable[..., float]] = {}
 
 
-def kernel(function: Function, inline: bool = True) -> Function:
-    """Mark a helper of components. It is compiled into its callers, and stays a plain function for Python."""
-    KERNELS.add(function)
-    register_kernel(function, inline)
-    return function
-
-
-def large_kernel(function: Function) -> Function:
-    """Like `kernel`, for a long function that several places call."""
-    return kernel(function, inline=False)
-
-
-def view_kernel(function: Function) -> Function:
-    """Like `kernel`, for a function that returns a view on an address."""
-    VIEWS.add(function)
-    return kernel(function)
-
-
 def native(typer: Callable[..., Any], generate: Callable[..., Any]) -> Callable[[Function], Function]:
     def register(function: Function) -> Function:
-        KERNELS.add(function)
+        KERNELS[function] = True
         VIEWS.add(function)
         type_callable(function)(lambda _: typer)
         lower_builtin(function, types.VarArg(types.Any))(generate)

@@ -5,7 +5,8 @@ Scores are kept sorted by the first objective. Solutions stay where they are; `a
 
 import numpy as np
 
-from aad.compiler.native import address_of, call_python, integers_at, kernel, move_bytes, reals_at, view_kernel
+from aad.compiler.kernels import kernel, view_kernel
+from aad.compiler.native import address_of, call_python, integers_at, move_bytes, reals_at
 from aad.compiler.state import MILESTONE
 from aad.kernels.arrays import copy_scores, copy_solution, relocate
 from aad.types import Array, Search

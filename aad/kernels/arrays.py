@@ -3,7 +3,8 @@
 import numpy as np
 from numba import config
 
-from aad.compiler.native import address_of, kernel, large_kernel, move_bytes
+from aad.compiler.kernels import address_kernel, kernel, large_kernel
+from aad.compiler.native import address_of, move_bytes
 from aad.types import Array, Generator, Search
 
 _CHECK_BOUNDS = bool(config.BOUNDSCHECK)
@@ -21,7 +22,7 @@ def new_scores(search: Search, count: int) -> Array:
     return np.full((count, search.objective_count + 1), np.inf)
 
 
-@kernel
+@address_kernel
 def copy_entries(source: Array, start: int, target: Array, target_start: int, count: int) -> None:
     """Copy a run of entries between solutions, or within one."""
     if _CHECK_BOUNDS and (
@@ -31,7 +32,7 @@ def copy_entries(source: Array, start: int, target: Array, target_start: int, co
     move_bytes(address_of(target) + 4 * int(target_start), address_of(source) + 4 * int(start), 4 * int(count))
 
 
-@kernel
+@address_kernel
 def copy_solution(search: Search, source: Array, target: Array) -> None:
     """Copy the part of a solution that is in use."""
     length = search.solution_size if search.length_at < 0 else source[search.length_at]

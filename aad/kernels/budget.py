@@ -1,6 +1,7 @@
 """The budget of a search, shared by all frameworks."""
 
-from aad.compiler.native import call_python, kernel
+from aad.compiler.kernels import kernel
+from aad.compiler.native import call_python
 from aad.compiler.state import CHECKPOINT
 from aad.types import Search
 

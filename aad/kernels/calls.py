@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from aad.compiler.native import address_of, call_entry, integers_at, kernel, words_at
+from aad.compiler.kernels import address_kernel, kernel
+from aad.compiler.native import address_of, call_entry, integers_at, words_at
 from aad.compiler.state import AGGREGATE_BAR, ENERGY_BAR, ENTRY, NO_BAR, ORDER_ONLY, PARAMETERS, ROW, WEIGHT
 from aad.kernels.archive import archived_scores, is_covered
 from aad.kernels.arrays import below, copy_solution
@@ -38,7 +39,7 @@ def _give_up(search: Search, scores: Array) -> None:
         scores[index] = np.inf
 
 
-@kernel
+@address_kernel
 def evaluate(search: Search, solution: Array, scores: Array) -> None:
     """Decode a solution into `scores`, count it, and offer it to the archive. Past the budget, scores are inf."""
     if search.stopped and search.archive_size > 0:
@@ -49,7 +50,7 @@ def evaluate(search: Search, solution: Array, scores: Array) -> None:
         call_row(search, search.archiver, address_of(solution), address_of(scores), 0)
 
 
-@kernel
+@address_kernel
 def evaluate_prefix(search: Search, solution: Array, placed: int, scores: Array) -> None:
     """Decode only the first `placed` items of the order, for an order that is being built. Nothing is archived.
 
@@ -63,7 +64,7 @@ def evaluate_prefix(search: Search, solution: Array, placed: int, scores: Array)
     search.placed = search.order_length
 
 
-@kernel
+@address_kernel
 def aggregate(search: Search, scores: Array, weights: Array) -> float:
     """Return one number for the scores, by the chosen aggregation, between ``search.low`` and ``search.high``."""
     if not is_feasible(scores):
@@ -123,7 +124,7 @@ def hopeless(search: Search, objectives: Array) -> bool:
     return total > search.bar and is_covered(search, objectives)
 
 
-@kernel
+@address_kernel
 def initialize(search: Search, solution: Array) -> None:
     """Fill a solution by the chosen initializer of each part."""
     copy_solution(search, integers_at(search.blank, search.solution_size), solution)
@@ -131,7 +132,7 @@ def initialize(search: Search, solution: Array) -> None:
         call_row(search, row, address_of(solution), 0, 0)
 
 
-@kernel
+@address_kernel
 def cross(search: Search, first: Array, second: Array, child: Array) -> None:
     """Fill a child by the chosen crossover of each part. Pass the better parent first."""
     copy_solution(search, first, child)
@@ -139,7 +140,7 @@ def cross(search: Search, first: Array, second: Array, child: Array) -> None:
         call_row(search, row, address_of(first), address_of(second), address_of(child))
 
 
-@kernel
+@address_kernel
 def apply_move(search: Search, move: int, solution: Array) -> bool:
     """Change a solution by one of the ``search.move_count`` moves that are switched on.
 
@@ -165,19 +166,19 @@ def is_order_move(search: Search, move: int) -> bool:
     return _cell(search, search.move_row + move, ORDER_ONLY) == 1
 
 
-@kernel
+@address_kernel
 def improve(search: Search, solution: Array, scores: Array) -> None:
     """Run the chosen improver on an evaluated solution, at ``search.prices`` and ``search.temperature``."""
     call_row(search, search.improver, address_of(solution), address_of(scores), 0)
 
 
-@kernel
+@address_kernel
 def perturb(search: Search, solution: Array) -> None:
     """Kick a solution out of its local optimum by the chosen perturbation."""
     call_row(search, search.perturbation, address_of(solution), 0, 0)
 
 
-@kernel
+@address_kernel
 def insert_best(search: Search, solution: Array, placed: int) -> float:
     """Move item ``placed - 1`` of the order to its best place among the first `placed`; return the energy there.
 

@@ -4,7 +4,8 @@ A move only proposes an edit, as a tuple of numbers. Its entry records that in `
 reads it and one of the functions here makes it. aad/registry/slots.py says what the numbers mean.
 """
 
-from aad.compiler.native import kernel, raw
+from aad.compiler.kernels import kernel
+from aad.compiler.native import raw
 from aad.types import Array, Search
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aad.compiler.native import kernel
+from aad.compiler.kernels import kernel
 from aad.compiler.state import INFEASIBLE, LEAST_VIOLATION, MOST_VIOLATION, NO_BAR, WALL
 from aad.types import Array, Search
 

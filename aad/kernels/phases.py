@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aad.compiler.native import large_kernel
+from aad.compiler.kernels import large_kernel
 from aad.compiler.state import UNLIMITED
 from aad.kernels.calls import call_row
 from aad.types import Search

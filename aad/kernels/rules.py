@@ -1,6 +1,7 @@
 """How a decoder calls the rules that are chosen for its problem's `rule_slots`."""
 
-from aad.compiler.native import address_of, kernel
+from aad.compiler.kernels import kernel
+from aad.compiler.native import address_of
 from aad.kernels.calls import call_row
 from aad.types import Array, Search
 

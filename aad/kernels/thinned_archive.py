@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aad.compiler.native import integers_at, kernel, large_kernel, raw, reals_at
+from aad.compiler.kernels import kernel, large_kernel
+from aad.compiler.native import integers_at, raw, reals_at
 from aad.kernels.archive import archived_scores, drop, insert, note_change
 from aad.types import Array, Search
 

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aad.compiler.native import address_of, kernel, large_kernel, words_at
+from aad.compiler.kernels import kernel, large_kernel
+from aad.compiler.native import address_of, words_at
 from aad.compiler.state import DELTA, FACTS, ONLY_MAKE, ONLY_PROPOSE, SMOOTH
 from aad.kernels.archive import is_covered
 from aad.kernels.arrays import copy_scores, copy_solution, new_solutions

@@ -1,6 +1,6 @@
 """The four aggregations of the paper. Each measures from `low`, the least values seen."""
 
-from aad.compiler.native import kernel
+from aad.compiler.kernels import kernel
 from aad.problem import variables_of
 from aad.registry.components import component
 from aad.types import Array

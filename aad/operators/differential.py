@@ -6,7 +6,7 @@ the weight of a difference and the share of entries to change, as SHADE does (Ta
 
 import math
 
-from aad.compiler.native import kernel
+from aad.compiler.kernels import kernel
 from aad.kernels.arrays import another, below
 from aad.operators.reals import clipped, normal
 from aad.problem import Problem, variables_of

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from aad.compiler.native import address_of, kernel
+from aad.compiler.kernels import kernel
+from aad.compiler.native import address_of
 from aad.kernels.archive import archived_scores, archived_solution
 from aad.kernels.arrays import below, copy_solution, new_scores
 from aad.kernels.budget import running

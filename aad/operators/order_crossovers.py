@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aad.compiler.native import kernel
+from aad.compiler.kernels import kernel
 from aad.kernels.arrays import below
 from aad.registry.components import component
 from aad.types import Array, Generator

@@ -1,6 +1,6 @@
 """Moves and the random initializer for permutations."""
 
-from aad.compiler.native import kernel
+from aad.compiler.kernels import kernel
 from aad.kernels.arrays import another, below, relocate, shuffle
 from aad.registry.components import component
 from aad.space.domains import Integer

@@ -2,7 +2,7 @@
 
 import math
 
-from aad.compiler.native import kernel
+from aad.compiler.kernels import kernel
 from aad.kernels.arrays import another, below
 from aad.registry.standard import standard
 from aad.space.domains import Real

@@ -7,7 +7,8 @@ found without knowing any distance.
 An item's row of the memory has its recent neighbours, each plus 1 and the latest first, and then its last position.
 """
 
-from aad.compiler.native import kernel, raw
+from aad.compiler.kernels import kernel
+from aad.compiler.native import raw
 from aad.kernels.arrays import below
 from aad.operators.arrangements import block_to
 from aad.registry.standard import standard

@@ -2,7 +2,7 @@
 
 import math
 
-from aad.compiler.native import kernel
+from aad.compiler.kernels import kernel
 from aad.kernels.arrays import another, below
 from aad.operators.arrangements import unlike_pair
 from aad.registry.standard import standard

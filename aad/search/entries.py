@@ -12,8 +12,9 @@ import numba
 import numpy as np
 
 from aad.compiler import native
-from aad.compiler.cache import UncompilableError, compile_source, describe_type
-from aad.compiler.layouts import LayoutError
+from aad.compiler.cache import Source, UncompilableError, describe_type
+from aad.compiler.generator import GENERATOR
+from aad.compiler.kernels import LayoutError
 from aad.compiler.state import ONLY_MAKE, ONLY_PROPOSE
 from aad.compiler.storage import load
 from aad.errors import InputError
@@ -95,7 +96,7 @@ def _steps(component: Component) -> list[str]:
     return [*steps, "return number_or(result, NAN)" if kind in ("decoder", "move") else "return 0.0"]
 
 
-def _source(component: Component) -> str:
+def _text(component: Component) -> str:
     numbers = len(component.parameters) + 2 * len(component.views) + len(component.nests) + len(component.aides)
     lines = [f"values = reals_at(parameters, {numbers})", *_steps(component)]
     return "def entry(search, a, b, c, parameters):\n" + "".join(f"    {line}\n" for line in lines)
@@ -114,9 +115,10 @@ def _doorway() -> Any:
     """Python calls all entries through this one, as numba's wrapper for Python is slow to compile."""
     arguments = "address, search, a, b, c, parameters"
     source = f"def entry({arguments}):\n    return function({arguments})\n"
-    return compile_source(source, _call_by_address, numba.float64(numba.intp, *native.ENTRY_ARGUMENTS), {})
+    return Source(source, _call_by_address, numba.float64(numba.intp, *native.ENTRY_ARGUMENTS)).compile()
 
 
+@functools.cache
 def _register(dispatcher: Any) -> int:
     result = dispatcher.overloads[native.ENTRY_ARGUMENTS]
     address = int(result.library.get_pointer_to_function(result.fndesc.llvm_func_name))
@@ -124,26 +126,27 @@ def _register(dispatcher: Any) -> int:
     return address
 
 
+@functools.cache
+def _source(component: Component, instance_type: Any) -> Source:
+    names = {**_helpers(component), "load": load, "GENERATOR": GENERATOR, "INSTANCE": instance_type}
+    salt = (describe_type(instance_type) if "instance" in component.arguments else "") + (component.edit or "")
+    # A real variable or a rule's number may well be 0. Dividing by it then gives inf, as with numpy in Python.
+    divides = component.slot.is_rule or any(view.is_real for view in component.views)
+    return Source(_text(component), component.function, _SIGNATURE, names, salt, divides, by_address=True)
+
+
+def source_of(component: Component, instance_type: Any) -> Source:
+    # A user's helpers and constants may have changed since the last call, so those are looked at again.
+    return (_source if is_ours(component.function) else _source.__wrapped__)(component, instance_type)
+
+
 def entry_of(component: Component, instance_type: Any) -> Entry:
     """Compile a component, or load it from the cache. One that never sees the instance serves every problem."""
     if numba.config.DISABLE_JIT:
         native.ENTRIES[0] = _call_interpreted
         return Entry(0, "NUMBA_DISABLE_JIT is set")
-    # A user's helpers and constants may have changed since the last call, so those are looked at again.
-    return (_entry if is_ours(component.function) else _entry.__wrapped__)(component, instance_type)
-
-
-@functools.cache
-def _entry(component: Component, instance_type: Any) -> Entry:
-    names = {**_helpers(component), "load": load}
-    names["GENERATOR"] = numba.typeof(np.random.default_rng(0))
-    names["INSTANCE"] = instance_type
-    salt = describe_type(instance_type) if "instance" in component.arguments else ""
-    # A real variable or a rule's number may well be 0. Dividing by it then gives inf, as with numpy in Python.
-    divides = component.slot.is_rule or any(view.is_real for view in component.views)
     try:
-        source, salt = _source(component), salt + (component.edit or "")
-        return Entry(_register(compile_source(source, component.function, _SIGNATURE, names, salt, divides, True)))
+        return Entry(_register(source_of(component, instance_type).compile()))
     except UncompilableError as error:
         return Entry(_bridge(), str(error))
     except LayoutError as error:
@@ -161,13 +164,13 @@ def _call_interpreted(search: Search, a: int, b: int, c: int, parameters: int) -
 @functools.cache
 def _bridge() -> int:
     source = "def entry(search, a, b, c, parameters):\n    return function(search, a, b, c, parameters)\n"
-    return _register(compile_source(source, _call_interpreted, _SIGNATURE, {}, by_address=True))
+    return _register(Source(source, _call_interpreted, _SIGNATURE, by_address=True).compile())
 
 
 def interpreted(component: Component, instance: Any, rng: np.random.Generator) -> Callable[..., float]:
     """Return the same entry as plain Python."""
     names: dict[str, Any] = {**_helpers(component), "load": lambda _, value: value}
     names |= {"INSTANCE": instance, "GENERATOR": rng, "function": component.function}
-    exec(_source(component), names)
+    exec(_text(component), names)
     entry: Callable[..., float] = names["entry"]
     return entry

@@ -3,9 +3,12 @@
 import os
 import subprocess
 import sys
+import time
 
 import pytest
 from support import SMALL_SPACE, aad_command, refusal, stored_trials, write
+
+from aad.compiler import cache_files
 
 pytestmark = pytest.mark.slow
 
@@ -149,3 +152,41 @@ def test_strict_holds_after_a_lenient_run_has_remembered_the_failure(tmp_path):
     for command in (solve, tune, ["check", "pfsp", *words, "--only", "slow"]):
         said = refusal(*command, env={**os.environ, "AAD_STRICT": "1"})
         assert "AAD_STRICT is set" in said and "'slow'" in said and "nopython" in said
+
+
+def test_a_helper_that_calls_itself_with_other_types_works_in_a_later_process_too(tmp_path):
+    script = f"""{HEAD}
+def total(count):
+    if count == 0:
+        return 0
+    return count + total(count - 1)
+def value():
+    return total(numba.int32(4))
+{SHOW}"""
+    assert python(script, tmp_path) == python(script, tmp_path) == ["10"]
+
+
+def test_pruning_takes_what_is_long_unused_or_beyond_the_cap_and_nothing_else(tmp_path, monkeypatch):
+    days = {f"entry_{'a' * 24}.py": 90, f"entry_{'a' * 24}.seal": 0, f"checked_{'b' * 24}.json": 2, "notes.txt": 90}
+    days |= {f"entry_{'c' * 24}.seal": 5, f"entry_{'d' * 24}.seal": 31, f"entry_{'d' * 24}.py": 90}
+    for name, age in days.items():
+        os.utime(write(tmp_path / name, "0123456789"), (time.time() - 86_400 * age,) * 2)
+    for cap, kept in ((1000, 5), (35, 4), (0, 2)):
+        monkeypatch.setattr(cache_files, "MOST_BYTES", cap)
+        cache_files.prune(tmp_path)
+        assert {path.name for path in tmp_path.iterdir()} == {*list(days)[:kept], "notes.txt"}
+
+
+def test_compiling_prunes_the_cache_and_loading_counts_as_use(tmp_path):
+    script = HEAD + "def value():\n    return {}\n" + SHOW
+    for number in (1, 2):
+        python(script.format(number), tmp_path)
+    for file in tmp_path.rglob("*.*"):
+        if file.suffix != ".py":  # numba goes by the time of its source.
+            os.utime(file, (0, 0))
+    python(script.format(1), tmp_path)
+    assert sorted(file.stat().st_mtime > 0 for file in tmp_path.glob("*.seal")) == [False, True]
+    for file in tmp_path.glob("*.py"):
+        os.utime(file, (0, 0))
+    python(script.format(3), tmp_path)
+    assert len(list(tmp_path.glob("*.seal"))) == len(list(tmp_path.rglob("*.nbi"))) == 2
