@@ -7,12 +7,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numba
 import numpy as np
 
 from aad.algorithm import Result, no_feasible_solution, run_algorithm
 from aad.checks.fronts import InvalidFrontError, prepare_checks
 from aad.checks.rehearsal import rehearse
 from aad.errors import InputError, warn_interpreted
+from aad.execution.compilation import compiling_ahead
 from aad.execution.processes import available_cores
 from aad.feedback import Progress
 from aad.introspection.origins import is_ours
@@ -37,17 +39,18 @@ def get_ready(
     check_declarations(problem, instance)
     rehearse(catalog, instance)
     components = [*components, *(() if has_bounds(problem) else samplers(catalog))]
-    if not all(is_ours(entry.function) for entry in components):
-        from aad.execution.first_use import check_first_use
+    data, reasons = checked_data(problem, instance), dict[str, str]()
+    with compiling_ahead(components, numba.typeof(data)) as in_order:
+        if not all(is_ours(entry.function) for entry in components):
+            from aad.execution.first_use import check_first_use
 
-        check_first_use(catalog, components, instance, progress, timeout)
-    data = checked_data(problem, instance)
-    reasons: dict[str, str] = {}
-    with progress.step("compiling, which later runs will not need", len(components) + 1, after=2.0) as advance:
-        for entry in components:
-            reasons |= prepare([entry], data)
+            check_first_use(catalog, components, instance, progress, timeout)
+        with progress.step("compiling, which later runs will not need", len(components) + 1, after=2.0) as advance:
+            prepare_checks(problem, instance)
             advance(1)
-        prepare_checks(problem, instance)
+            for entry in in_order:
+                reasons |= prepare([entry], data)
+                advance(1)
     warn_interpreted(reasons)
 
 
