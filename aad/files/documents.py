@@ -11,6 +11,7 @@ from aad.files.text import MAX_BYTES, read_text
 
 MAX_SETTINGS_BYTES = 200_000
 MAX_JSON_VALUES = 1_000_000
+MAX_RESULT_BYTES = 300_000_000
 
 # Strings come first, so that nothing inside one is taken for a comment.
 _COMMENT = re.compile(r'("(?:[^"\\\n]|\\.)*+"?)|//[^\n]*+|/\*.*?(?:\*/|\Z)', re.DOTALL)
@@ -35,7 +36,10 @@ def parse_json(text: str, path: Path, exact: bool = False) -> Any:
     """Parse JSON, allowing comments and trailing commas. If `exact`, fractions become `Decimal`."""
     if text.count(",") > MAX_JSON_VALUES:
         raise InputError(f"{path}: the file has more than the limit of {MAX_JSON_VALUES:,} values")
+    return _parse_json(text, path, exact)
 
+
+def _parse_json(text: str, path: Path, exact: bool = False) -> Any:
     def parse(source: str) -> Any:
         return json.loads(source, object_pairs_hook=_without_repeats, parse_float=Decimal if exact else float)
 
@@ -57,6 +61,11 @@ def parse_json(text: str, path: Path, exact: bool = False) -> Any:
 def read_json(path: Path | str, limit: int = MAX_BYTES) -> Any:
     """Read a JSON file in any common encoding. Raises `InputError` with the file and the place."""
     return parse_json(read_text(path, limit), Path(path))
+
+
+def read_result(path: Path) -> Any:
+    """Read a JSON file that aad may have written, and that so may hold far more values than anyone would type."""
+    return _parse_json(read_text(path, MAX_RESULT_BYTES), path)
 
 
 def _parse_yaml(text: str, path: Path) -> Any:

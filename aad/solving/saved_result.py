@@ -1,7 +1,7 @@
 """A result file that is read again, to pick from it or to replan."""
 
 import contextlib
-import json
+import zipfile
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -10,8 +10,7 @@ from typing import Any
 import numpy as np
 
 from aad.errors import InputError
-from aad.files.documents import parse_json
-from aad.files.text import read_bytes
+from aad.files.documents import read_result
 from aad.problem import Problem
 from aad.solving.delivery import RESULT_FORMAT
 from aad.solving.starts import starting_solutions
@@ -19,7 +18,6 @@ from aad.solving.watched_search import Found
 from aad.studies.options import Options
 from aad.types import Array
 
-MAX_BYTES = 300_000_000
 _REWRITTEN = ("format", "problem", "options", "seed", "lower_bound", "upper_bound", "picked")
 
 
@@ -30,11 +28,10 @@ def _is_solution(solution: Any) -> bool:
 
 class SavedResult:
     def __init__(self, path: Path) -> None:
-        self.path, content = path, read_bytes(path, MAX_BYTES)
-        with self._blaming():
-            if content[:2] == b"PK" or path.suffix.lower() in (".csv", ".html"):
-                raise InputError("this is no result file; give the JSON file that aad solve --out wrote")
-        self.content: Any = parse_json(content.decode(json.detect_encoding(content), "replace").lstrip("\ufeff"), path)
+        self.path = path
+        if path.is_file() and (path.suffix.lower() in (".csv", ".html") or zipfile.is_zipfile(path)):
+            raise InputError(f"{path}: this is no result file; give the JSON file that aad solve --out wrote")
+        self.content = read_result(path)
         with self._blaming():
             self._check()
 

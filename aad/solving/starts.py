@@ -9,7 +9,7 @@ import numpy as np
 from aad.algorithm import Result
 from aad.checks.fronts import Validator
 from aad.errors import InputError, brief
-from aad.files.documents import read_json
+from aad.files.documents import read_result
 from aad.problem import Problem, layout_of, variables_of
 from aad.types import Array
 
@@ -35,7 +35,7 @@ def _solution(problem: Problem, instance: Any, given: Any) -> Array:
 def starting_solutions(problem: Problem, instance: Any, start: Any) -> list[Array]:
     source = "start"
     if isinstance(start, str | Path):
-        source, start = str(start), read_json(Path(start))
+        source, start = str(start), read_result(Path(start))
     if isinstance(start, Mapping) and "solutions" in start and "solutions" not in variables_of(problem):
         start = start["solutions"] or start.get("nearest")
     if isinstance(start, Result):
