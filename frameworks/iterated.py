@@ -38,7 +38,8 @@ def iterated(search: Search, rng: Generator, temperature: float) -> None:
     set_prices(search, LOWEST_PRICE, rng)
     search.temperature = temperature
     populate(search, solutions, scores, 1)
-    aad.improve(search, solutions[current], scores[current])
+    if aad.running(search):  # Starts may have used up the budget, and then there is no solution here.
+        aad.improve(search, solutions[current], scores[current])
     while aad.running(search):
         if search.objective_count > 1 and rounds % ROUNDS_PER_PRICE == 0 and search.archive_size:
             set_prices(search, between(LOWEST_PRICE, HIGHEST_PRICE, rng.random()), rng)

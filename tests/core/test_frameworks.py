@@ -1,6 +1,9 @@
 """The contract that every framework keeps, on every problem."""
 
 import itertools
+import os
+import subprocess
+import sys
 import time
 from types import SimpleNamespace
 
@@ -8,6 +11,7 @@ import moocore
 import numpy as np
 import pytest
 from hypothesis import given, strategies as st
+from support import ROOT
 
 import aad
 from aad.compiler import cache
@@ -52,6 +56,15 @@ def test_a_framework_keeps_its_budget_repeats_and_beats_random_sampling(framewor
     sampler, bounds = bare_run(problem, instance), problem.bounds(instance)
     aad.compile_for(sample_randomly, sampler.search, 0)(sampler.search, 12_000)
     assert front_cost(result.front, bounds) < front_cost(sampler.front(), bounds)
+
+
+@pytest.mark.slow
+def test_no_framework_touches_an_unfilled_solution_when_the_budget_is_spent_at_once():
+    environment = {**os.environ, "NUMBA_DISABLE_JIT": "1", "PYTHONPATH": str(ROOT / "tests")}
+    command = [sys.executable, ROOT / "tests/core/spent_budgets.py"]
+    done = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout[-100:] + done.stderr
+    assert "hfsp_vs iterated 2 3" in done.stdout
 
 
 def sample_randomly(search, count):
