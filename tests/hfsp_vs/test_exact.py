@@ -1,4 +1,6 @@
 import importlib.util
+import os
+import sys
 import threading
 
 import numpy as np
@@ -64,6 +66,18 @@ def test_a_solver_that_overruns_or_swells_is_stopped_and_keeps_what_it_found(hfs
         swollen = hfsp.solve_exactly(shop, 1000, 0)
     for result in (overrun, swollen):
         assert not result["complete"] and result["solutions"][0]["objectives"] == {"makespan": 12, "sublots": 2}
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only a forked solver has the patch")
+@pytest.mark.parametrize(
+    ("fault", "said"),
+    [(lambda *_: os._exit(3), r"crashed \(exit status 3\)$"), (lambda *_: 1 / 0, "raised ZeroDivisionError")],
+)
+def test_a_crash_of_the_solver_is_not_blamed_on_memory(hfsp, monkeypatch, fault, said):
+    monkeypatch.setattr(step.cp_model.CpSolver, "solve", fault)
+    shop = shop_from({"machines": [1, 1], "max_sublots": 2, "lots": [{"units": 2, "unit_time": [3, 3]}]})
+    with pytest.raises(aad.RunError, match=said):
+        hfsp.solve_exactly(shop, 5, 0)
 
 
 def test_a_missing_extra_is_named(hfsp, monkeypatch):

@@ -51,14 +51,14 @@ class _Walk:
         self.bound = lower_bound(shop, objective)
         # For each cap on sublots, a proven bound on the time. Below the least cap there is no schedule at all.
         self.floors: dict[int, float] = {int(shop.visits.sum()) - 1: np.inf}
-        self.all_settled, self.interrupted, self.lacks_memory = True, False, False
+        self.all_settled, self.interrupted, self.trouble = True, False, ""
 
     def step(self, cap: int, seconds: float) -> None:
         from .step import Question, answer_to
 
         answer = answer_to(Question(self.shop, self.objective, cap, self.best, seconds, self.seed))
         self.all_settled &= answer.is_settled
-        self.interrupted, self.lacks_memory = answer.interrupted, answer.lacks_memory
+        self.interrupted, self.trouble = answer.interrupted, answer.trouble
         self.floors[cap] = min(self.best, max(self.bound, answer.floor))
         if answer.decisions:
             self.best, sublots, schedule = _schedule(self.shop, self.objective, answer.decisions)
@@ -93,7 +93,7 @@ def exact_front(shop: Shop, objective: str, seconds: float, seed: int) -> dict[s
     walk, searched = _Walk(shop, objective, seed), 0.0
     with Progress().step("solving exactly", seconds, after=1.0) as advance:
         for cap in caps:
-            if walk.best <= walk.bound or searched >= seconds or walk.interrupted or walk.lacks_memory:
+            if walk.best <= walk.bound or searched >= seconds or walk.interrupted or walk.trouble:
                 break
             started, left = time.monotonic(), seconds - searched
             try:
@@ -103,10 +103,10 @@ def exact_front(shop: Shop, objective: str, seconds: float, seed: int) -> dict[s
             searched += (took := time.monotonic() - started)
             advance(took)
     if not walk.found:
-        advice = "it ran out of memory" if walk.lacks_memory else "give it more --seconds"
+        advice = walk.trouble or "give it more --seconds"
         raise RunError(f"the exact model found no schedule for {shop.name} in {searched:.3g} s; {advice}")
-    if walk.lacks_memory:
-        warnings.warn("the exact model was stopped early, as it needed too much memory", stacklevel=1)
+    if walk.trouble:
+        warnings.warn(f"the exact model was stopped early, as {walk.trouble}", stacklevel=1)
     solutions = [
         {
             "objectives": {objective: shown_objective(shop, objective, value), "sublots": sublots},

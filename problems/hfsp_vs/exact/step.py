@@ -20,6 +20,7 @@ from .model import ExactModel
 SUBSOLVERS = 8  # CP-SAT's portfolio needs about this many, however few cores share them.
 MOST_BYTES = 2_000_000_000
 GRACE_SECONDS = 1.0
+_TOO_LARGE = "it needed too much memory"
 
 
 class Question(NamedTuple):
@@ -34,13 +35,13 @@ class Question(NamedTuple):
 
 
 class Answer(NamedTuple):
-    """`floor` is a proven bound on the time, and inf if there is no such schedule."""
+    """`floor` is a proven bound on the time, and inf if there is no such schedule. `trouble` ends a sentence."""
 
     decisions: Any = None
     floor: float = -math.inf
     is_settled: bool = False
     interrupted: bool = False
-    lacks_memory: bool = False
+    trouble: str = ""
 
 
 class _Solving(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
@@ -52,6 +53,13 @@ class _Solving(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
         self.answer = Answer(self.built.decisions(self))
 
     def run(self) -> None:
+        try:
+            self._solve()
+        except Exception as error:
+            trouble = _TOO_LARGE if isinstance(error, MemoryError) else f"its solver raised {error!r}"
+            self.answer = self.answer._replace(trouble=trouble)
+
+    def _solve(self) -> None:
         question, solver, started = self.question, self.solver, time.monotonic()
         self.built = ExactModel(question.shop, question.objective, question.cap)
         if question.best < math.inf:
@@ -80,8 +88,15 @@ def _serve(question: Question, pipe: Any) -> None:
         thread.join(0.02)
         is_large = process.memory_info().rss > most
     with contextlib.suppress(OSError):
-        pipe.send(solving.answer._replace(lacks_memory=is_large))
+        pipe.send(solving.answer._replace(trouble=_TOO_LARGE) if is_large else solving.answer)
     os._exit(0)
+
+
+def _crash(status: int) -> str:
+    cause = f"signal {-status}, {signal.strsignal(-status)}" if status < 0 else f"exit status {status}"
+    # The solver aborts when it is refused memory, and the system kills a process that has taken too much.
+    may_lack_memory = status < 0 and -status in (signal.SIGABRT, signal.SIGKILL)
+    return f"its solver crashed ({cause}){', perhaps for lack of memory' * may_lack_memory}"
 
 
 def answer_to(question: Question) -> Answer:
@@ -100,8 +115,9 @@ def answer_to(question: Question) -> Answer:
             ours.poll(5 * GRACE_SECONDS)
             interrupted = True
         answer: Answer = ours.recv() if ours.poll() else Answer()
-    except (EOFError, OSError):  # The solver ends its process when it is refused memory.
-        answer = Answer(lacks_memory=True)
+    except (EOFError, OSError):
+        child.join(GRACE_SECONDS)
+        answer = Answer(trouble=_crash(child.exitcode or 0))
     finally:
         child.kill()
         child.join()
