@@ -18,7 +18,7 @@ from aad.studies.tuning import finish, plan_identity, run_tests, tuning_identity
 from aad.tuning.driver import Driver
 from aad.tuning.plan import Plan
 from aad.tuning.runner import Runner, Workforce
-from aad.tuning.store import FILE_NAME
+from aad.tuning.store import holds_run
 
 TUNERS, REPEATS, BUDGET, TIME_FACTOR = ("ifrace", "smac", "random"), 5, 500, 0.25
 CHECKPOINTS = (0.25, 0.5, 1.0)
@@ -66,9 +66,7 @@ def estimate_seconds(subject: Subject, plan: Plan, tuners: Sequence[str], repeat
 
 def tune_once(subject: Subject, plan: Plan, workforce: Workforce, folder: Path | None, title: str) -> RunData:
     """Each repeat is a run of its own, which `aad report` can show."""
-    with open_study(
-        folder, bool(folder and (folder / FILE_NAME).exists()), subject, tuning_identity(subject, plan), {}
-    ) as store:
+    with open_study(folder, bool(folder and holds_run(folder)), subject, tuning_identity(subject, plan), {}) as store:
         if not store.fact("finished"):
             elites = Driver(Runner(workforce, store, subject.instances), plan).tune(title)
             write_winners(folder, elites[0], elites[0])

@@ -1,13 +1,15 @@
 """Opening a study's store: anew, or to resume it with the same settings."""
 
+import contextlib
 import datetime
 import platform
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from aad.problem import Problem, maximised_of
+from aad.space.formats.stored import space_as_data
 from aad.studies.plugged_in import picks_of_plugins
 from aad.studies.resumption import built_in_code, require_unchanged
 from aad.studies.subject import Subject
@@ -27,14 +29,18 @@ def check_folder(
         Store.require_vacant(folder)
 
 
+@contextlib.contextmanager
 def open_study(
     folder: Path | None, resume: bool, subject: Subject, identity: Mapping[str, Any], facts: Mapping[str, Any]
-) -> Store:
+) -> Iterator[Store]:
     """`check_folder` must have passed."""
-    store = Store.reopen(folder) if resume and folder else Store.create(folder)
+    with Store.reopen(folder) if resume and folder else Store.create(folder) as store:
+        _describe(store, subject, identity, facts)
+        yield store
+
+
+def _describe(store: Store, subject: Subject, identity: Mapping[str, Any], facts: Mapping[str, Any]) -> None:
     baselines = {label: store.id_of(configuration) for label, configuration in subject.baselines.items()}
-    if subject.best_known:
-        store.set_facts(best_known=subject.best_known)
     if store.fact("identity") is not None:
         store.set_facts(baselines=baselines)
     else:
@@ -50,9 +56,11 @@ def open_study(
             unseen=subject.test_is_unseen,
             baselines=baselines,
             built_in_code=built_in_code(subject),
+            space=space_as_data(subject.space) if problem else None,
             domains={each.name: each.domain.outline() for each in subject.space.tuned},
             started=datetime.datetime.now().astimezone().isoformat(timespec="seconds"),
             versions={"python": platform.python_version(), **{name: metadata.version(name) for name in _PACKAGES}},
             **facts,
         )
-    return store
+    if subject.best_known:
+        store.set_facts(best_known=subject.best_known)

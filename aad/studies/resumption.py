@@ -12,12 +12,12 @@ from typing import Any
 
 from aad.errors import InputError, brief
 from aad.feedback import Progress
-from aad.space.formats.stored import stored_space
+from aad.space.formats.stored import space_from_data, space_from_lines
 from aad.space.space import Configuration
 from aad.studies.subject import Subject
 from aad.tuning.algorithm_target import AlgorithmTarget
 from aad.tuning.plan import Plan
-from aad.tuning.store import FILE_NAME, Store
+from aad.tuning.store import Store, holds_run
 
 MOST_CHANGES_LISTED = 6
 BUDGETS = ("budget", "time budget")
@@ -61,8 +61,8 @@ def _has_costs(store: Store) -> bool:
     """The repeats of a comparison have stores of their own."""
     if any(trial.failure is None for trial in store.trials()):
         return True
-    for path in store.folder.glob(f"*/{FILE_NAME}") if store.folder else ():
-        with Store.read(path.parent) as repeat:
+    for folder in filter(holds_run, store.folder.glob("*/")) if store.folder else ():
+        with Store.read(folder) as repeat:
             if _has_costs(repeat):
                 return True
     return False
@@ -135,12 +135,10 @@ def subject_as_stored(subject: Subject, folder: Path, presets: Collection[str], 
         baselines = {label: baselines[label] for label in stored}
     space, lines = subject.space, facts["identity"]["space"]
     if list(space.describe().items()) != list(lines.items()):
-        space = stored_space(lines, subject.catalog.space) or space
-        if (
-            differences := list(_changes(lines, subject.space.describe(), "space: "))
-            if space is not subject.space
-            else []
-        ):
+        whole = subject.catalog.space
+        rebuilt = space_from_data(facts["space"], whole) if facts.get("space") else space_from_lines(lines, whole)
+        space = rebuilt or space
+        if rebuilt and (differences := list(_changes(lines, subject.space.describe(), "space: "))):
             progress.say(f"The run goes on in the space that it stored, and passes over this: {_listed(differences)}")
     target = replace(subject.target, uses_spans=facts["identity"].get("cost by spans", False))
     tests_longer = subject.tests_longer and (gains_tests or has_long_test)

@@ -1,5 +1,6 @@
 """The run store: one SQLite file for each run, with every trial committed as it ends."""
 
+import contextlib
 import json
 import sqlite3
 import time
@@ -67,6 +68,24 @@ class StoredTrial(NamedTuple):
     number: int | None
 
 
+def _cause(error: Exception) -> str:
+    if getattr(error, "sqlite_errorname", "").startswith(("SQLITE_FULL", "SQLITE_IOERR")):
+        return f"cannot write: {error}. If the disk is full, make room and go on with --resume"
+    return f"not a readable run store ({error})"
+
+
+def holds_run(folder: Path) -> bool:
+    """A store whose making was cut short holds none. One that cannot be read counts, so that it is not replaced."""
+    if not (folder / FILE_NAME).exists():
+        return False
+    try:
+        with contextlib.closing(open_read_only(folder / FILE_NAME)) as database:
+            tables = database.execute("SELECT 1 FROM sqlite_master").fetchone()
+            return bool(tables and database.execute("SELECT 1 FROM facts UNION ALL SELECT 1 FROM trials").fetchone())
+    except (sqlite3.Error, OSError):
+        return True
+
+
 class Store:
     """Use `create`, `reopen` or `read`. Without a folder, the store lives in memory."""
 
@@ -87,7 +106,7 @@ class Store:
         except (sqlite3.Error, OSError, InputError) as error:
             if self._lock:
                 self._lock.release()
-            cause = error if isinstance(error, InputError) else f"not a readable run store ({error})"
+            cause = error if isinstance(error, InputError) else _cause(error)
             raise InputError(f"{(folder or Path()) / FILE_NAME}: {cause}") from None
 
     def _connect(self, writable: bool) -> None:
@@ -110,7 +129,7 @@ class Store:
     @staticmethod
     def require_vacant(folder: Path) -> None:
         make_folder(folder)
-        if any((folder / name).exists() for name in (FILE_NAME, *WINNERS, "report.html", "summary.csv")):
+        if holds_run(folder) or any((folder / name).exists() for name in (*WINNERS, "report.html", "summary.csv")):
             raise InputError(
                 f"{folder}: holds a run already; go on with --resume, or choose another --out (in Python: resume, out)"
             )
@@ -123,8 +142,9 @@ class Store:
 
     @classmethod
     def reopen(cls, folder: Path, writable: bool = True) -> Self:
-        if not (folder / FILE_NAME).is_file():
-            raise InputError(f"{folder}: holds no run ({FILE_NAME} is missing)")
+        if not holds_run(folder):
+            state = "is still empty" if (folder / FILE_NAME).exists() else "is missing"
+            raise InputError(f"{folder}: holds no run ({FILE_NAME} {state})")
         return cls(folder, writable)
 
     @classmethod
@@ -134,17 +154,20 @@ class Store:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
-        self._database.commit()
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        try:
+            self._database.commit()
+        except sqlite3.Error as failure:
+            error = error or failure
         if self._lock:
-            try:  # At rest the run is one file, which opens from read-only media too.
+            with contextlib.suppress(sqlite3.Error):  # A report may be reading it.
                 self._database.execute("PRAGMA busy_timeout = 0")
-                self._database.execute("PRAGMA journal_mode = DELETE")
-            except sqlite3.OperationalError:
-                pass  # A report is reading it.
+                self._database.execute("PRAGMA journal_mode = DELETE")  # So it opens from read-only media too.
         self._database.close()
         if self._lock:
             self._lock.release()
+        if isinstance(error, sqlite3.Error):
+            raise InputError(f"{(self.folder or Path()) / FILE_NAME}: {_cause(error)}") from None
 
     def fact(self, name: str, default: Any = None) -> Any:
         row = self._database.execute("SELECT value FROM facts WHERE name = ?", (name,)).fetchone()

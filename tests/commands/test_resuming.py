@@ -1,6 +1,7 @@
 """--resume notices a change to the user's code, and rides out a change to aad."""
 
 import functools
+import json
 import re
 import shutil
 import signal
@@ -14,7 +15,7 @@ from support import QUICK, ROOT, SMALL_SPACE, aad_command, read_json, refusal, s
 
 import aad
 from aad.introspection.digests import digest_of
-from aad.space.formats.stored import stored_space
+from aad.space.formats.stored import space_as_data, space_from_data, space_from_lines
 from aad.tuning.store import Store
 
 SPACE = {"x": aad.Real(0, 10)}
@@ -147,9 +148,12 @@ def test_a_changed_problem_is_refused_by_the_name_of_its_method(tmp_path):
 @pytest.mark.parametrize(
     "name", ["full", "paper", {"mdabc.limit": [3, 9], "annealing.polish": 0.5, "move.cut": [1, 4]}]
 )
-def test_a_space_is_rebuilt_from_its_stored_lines(name):
+@pytest.mark.parametrize("is_old", [False, True])
+def test_a_space_is_rebuilt_from_its_data_or_from_the_lines_of_an_old_store(name, is_old):
     space = aad.derive_space("hfsp_vs", name)
-    rebuilt = stored_space(space.describe(), aad.derive_space("hfsp_vs"))
+    rebuild, stored = (space_from_lines, space.describe()) if is_old else (space_from_data, space_as_data(space))
+    rebuilt = rebuild(stored := json.loads(json.dumps(stored)), aad.derive_space("hfsp_vs"))
+    assert rebuild(stored, aad.derive_space("pfsp")) is None
     assert list(rebuilt.describe().items()) == list(space.describe().items())
     draws = [[each.sample(rng) for _ in range(50)] for each in (space, rebuilt) for rng in [np.random.default_rng(0)]]
     assert repr(draws[0]) == repr(draws[1]) and repr(rebuilt.complete({})) == repr(space.complete({}))
