@@ -54,6 +54,7 @@ from .kernels.calls import (
     require_energy as require_energy,
 )
 from .kernels.feasibility import is_feasible as is_feasible
+from .planning import Planning as Planning
 from .problem import (
     Bounds as Bounds,
     CapFlag as CapFlag,

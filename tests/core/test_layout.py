@@ -26,7 +26,7 @@ FLOORS = [
     {"compiler"},
     {"registry", "templates"},
     {"introspection"},
-    {"problem", "variables", "space", "files", "volume"},
+    {"problem", "planning", "variables", "space", "files", "volume"},
     {"errors", "types", "feedback"},
 ]
 PLUGIN_KINDS = ("problems", "frameworks", "tuners")

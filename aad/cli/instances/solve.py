@@ -46,7 +46,8 @@ def solve(
 ) -> None:
     """Search one instance, print its front, and pick a point. Ctrl-C keeps the front so far."""
     options = options_from(given := dict(locals()))
-    from aad.problem import Problem, variables_of
+    from aad.planning import Planning
+    from aad.problem import variables_of
     from aad.registry.choices import configuration_of, read_instance
     from aad.registry.misfits import fitted
     from aad.solving.delivery import Delivery
@@ -69,7 +70,7 @@ def solve(
         content = read_instance(catalog.problem, instance)
         content, starts = saved.replan(catalog.problem, content, str(now)) if saved else (content, [])
         configuration = None if exact else configuration_of(catalog, config, [content])
-    if start and not variables_of(catalog.problem) and type(catalog.problem).replan is not Problem.replan:
+    if start and not variables_of(catalog.problem) and type(catalog.problem).replan is not Planning.replan:
         raise InputError(f"{catalog.problem.name} takes no --start; to go on from a result, give --replan FILE --now 0")
     outputs = delivery.outputs_from(given, catalog.problem, content)
     inputs = [file_and_part(instance)[0], *filter(None, [replan]), *[Path(config)] * (not exact)]
