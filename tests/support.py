@@ -12,6 +12,7 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
+from warm_start import run_warm
 
 ROOT = Path(__file__).resolve().parent.parent
 AAD = [sys.executable, "-P", "-m", "aad"]
@@ -31,8 +32,12 @@ SMALL_SPACE = {
 QUICK = ["--set", "small", "--count", 6, "--test-count", 6, "--runs", 1, "--evals", 300]
 
 
-def aad_command(*words, status=0, **options):
-    done = subprocess.run([*AAD, *map(str, words)], capture_output=True, text=True, timeout=600, **options)
+def aad_command(*words, status=0, cwd=None, env=None, fresh=False):
+    """With `fresh`, or an environment of its own, it gets a new Python, as from a shell."""
+    if fresh or env:
+        done = subprocess.run([*AAD, *map(str, words)], capture_output=True, text=True, timeout=600, cwd=cwd, env=env)
+    else:
+        done = run_warm(["aad", *words], cwd)
     assert done.returncode == status, done.stderr
     assert "Traceback" not in done.stderr
     return done

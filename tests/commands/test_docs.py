@@ -3,11 +3,10 @@
 import re
 import runpy
 import shlex
-import subprocess
-import sys
 
 import pytest
 from support import ROOT, aad_command, write
+from warm_start import run_warm
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"(?:<!-- file: (\S+) -->\n)?```(\w+)\n(.*?)```", re.DOTALL)
@@ -45,7 +44,8 @@ def test_examples_run(page, tmp_path):
         if name:
             write(tmp_path / name, text)
         elif language == "python":
-            subprocess.run([sys.executable, write(tmp_path / "example.py", text)], cwd=tmp_path, check=True)
+            done = run_warm([write(tmp_path / "example.py", text)], tmp_path)
+            assert done.returncode == 0, done.stderr
             ran += 1
         elif language == "bash":
             for line in text.splitlines():
