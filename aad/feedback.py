@@ -1,16 +1,30 @@
 """Progress on standard error: a bar on a terminal, and a line now and then in a log."""
 
 import contextlib
+import re
 import shlex
 import subprocess
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
+from typing import TextIO
 
 __all__ = ["Progress"]
 
 LOG_SECONDS = 10.0
+
+_UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    """Blank out the characters that a terminal would obey, or that XML cannot hold. Tabs and line ends stay."""
+    return _UNPRINTABLE.sub(" ", text)
+
+
+def show(text: str = "", file: TextIO | None = None) -> None:
+    """Print text in which a user's may stand."""
+    print(printable(text), file=file, flush=True)
 
 
 def duration(seconds: float) -> str:
@@ -33,7 +47,7 @@ class Progress:
     def say(self, message: str) -> None:
         """Print one line."""
         if not self.quiet:
-            print(message, file=sys.stderr, flush=True)
+            show(message, sys.stderr)
 
     @contextlib.contextmanager
     def step(self, title: str, total: float, after: float = 0) -> Iterator[Callable[[float], None]]:
@@ -55,7 +69,7 @@ def _bar(title: str, total: float) -> Iterator[Callable[[float], None]]:
     with progress.Progress(
         *columns, *clocks, console=Console(stderr=True), transient=True, refresh_per_second=4
     ) as bar:
-        task = bar.add_task(title, total=total)
+        task = bar.add_task(printable(title), total=total)
         yield lambda amount: bar.advance(task, amount)
 
 
@@ -69,13 +83,13 @@ def _log(title: str, total: float, after: float) -> Iterator[Callable[[float], N
 
     def report() -> None:
         if after and not over.wait(after):
-            print(f"{title} ...", file=sys.stderr, flush=True)
+            show(f"{title} ...", sys.stderr)
         while not over.wait(LOG_SECONDS):
             share = min(done / total, 1)
-            print(f"{title}: {share:.0%} after {duration(time.monotonic() - started)}", file=sys.stderr, flush=True)
+            show(f"{title}: {share:.0%} after {duration(time.monotonic() - started)}", sys.stderr)
 
     if not after:
-        print(f"{title} ...", file=sys.stderr, flush=True)
+        show(f"{title} ...", sys.stderr)
     threading.Thread(target=report, daemon=True).start()
     try:
         yield advance

@@ -14,6 +14,7 @@ from aad.cli.instances.problem_flags import add_declared_flags
 from aad.cli.parts import check, components, describe, new, space
 from aad.cli.studies import ablate, assess, benchmark, compare, export, report, trial, tune
 from aad.errors import InputError, RunError
+from aad.feedback import show
 
 COMMANDS = (
     *(
@@ -34,7 +35,7 @@ COMMANDS = (
 
 def _show_version(asked: bool) -> None:
     if asked:
-        print(f"aad {aad.__version__}")
+        show(f"aad {aad.__version__}")
         raise typer.Exit
 
 
@@ -57,7 +58,7 @@ def build_app(first_word: str = "") -> typer.Typer:
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    print(f"warning: {message}", file=sys.stderr)
+    show(f"warning: {message}", sys.stderr)
 
 
 def run() -> None:
@@ -68,12 +69,12 @@ def run() -> None:
     try:
         build_app("".join(sys.argv[1:2]))(prog_name="aad")
     except (InputError, RunError, OSError, sqlite3.Error, MemoryError) as error:
-        print(f"error: {str(error) or 'out of memory'}", file=sys.stderr)
+        show(f"error: {str(error) or 'out of memory'}", sys.stderr)
         sys.exit(2 if isinstance(error, InputError) or getattr(error, "filename", None) else 1)
     except Exception as error:
         from aad.registry.plugins import place_in_plugin
 
         if (place := place_in_plugin(error)) is None:
             raise
-        print(f"error: {place}: {type(error).__name__}: {error}", file=sys.stderr)
+        show(f"error: {place}: {type(error).__name__}: {error}", sys.stderr)
         sys.exit(2)

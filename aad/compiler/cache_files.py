@@ -17,6 +17,7 @@ from typing import Any
 import platformdirs
 from filelock import FileLock
 
+from aad.errors import InputError
 from aad.files.writing import probe, write_json, write_text
 
 UNUSED_DAYS = 30
@@ -47,7 +48,7 @@ def locked(stem: str) -> Iterator[None]:
         with FileLock(cache_folder() / f"{stem}.lock"):
             yield
     except OSError as error:
-        raise OSError(error.errno, error.strerror or str(error), error.filename or str(cache_folder())) from None
+        raise InputError(f"{error.filename or cache_folder()}: cannot write: {error.strerror or error}") from None
 
 
 def _checksum(content: bytes) -> str:

@@ -1,6 +1,6 @@
 """`aad solve` runs in a process of its own, since nothing inside a process can stop compiled code or outlive its crash.
 
-The two share a small mapped file. This module imports little, as the watching process needs nothing else.
+The two share a little memory. This module imports little, as the watching process needs nothing else.
 """
 
 import contextlib
@@ -14,9 +14,10 @@ import tempfile
 import threading
 import time
 from collections.abc import Iterator, Sequence
-from typing import Any, BinaryIO
+from typing import Any
 
 from aad.execution.processes import STOP_SIGNALS, cause_of_death, follow_parent, release_group, tie_to_parent
+from aad.feedback import printable
 
 VARIABLE = "AAD_WATCHED"
 TICK_SECONDS = 0.1
@@ -35,8 +36,21 @@ class _Shared(ctypes.Structure):
     )
 
 
-def _map(file: BinaryIO) -> _Shared:
-    return _Shared.from_buffer(mmap.mmap(file.fileno(), ctypes.sizeof(_Shared)))
+def _map(name: str) -> _Shared:
+    """Windows knows shared memory by a name. Elsewhere the name is the number of an open file."""
+    if sys.platform == "win32":
+        return _Shared.from_buffer(mmap.mmap(-1, ctypes.sizeof(_Shared), tagname=name))
+    return _Shared.from_buffer(mmap.mmap(int(name), ctypes.sizeof(_Shared)))
+
+
+def _new_memory() -> str:
+    """It has no place in any folder, so not even kill -9 leaves anything behind."""
+    if sys.platform == "win32":
+        return f"aad-pulse-{os.getpid()}"
+    with tempfile.TemporaryFile() as file:
+        file.truncate(ctypes.sizeof(_Shared))
+        os.set_inheritable(number := os.dup(file.fileno()), True)
+    return str(number)
 
 
 class Pulse:
@@ -47,14 +61,11 @@ class Pulse:
 
     def connect(self) -> bool:
         """Tell whether this process is watched. If so, it hears Ctrl-C once, and only through the watcher."""
-        if path := os.environ.pop(VARIABLE, ""):
-            with open(path, "r+b") as file:
-                self._shared = _map(file)
-            if os.name == "posix":  # So that not even kill -9 leaves it behind.
-                os.unlink(path)
+        if name := os.environ.pop(VARIABLE, ""):
+            self._shared = _map(name)
             follow_parent()
             signal.signal(signal.SIGINT, self._on_interrupt)
-        return bool(path)
+        return bool(name)
 
     def _on_interrupt(self, *_: Any) -> None:
         if self._shared.interrupted and self._may_interrupt:
@@ -123,7 +134,7 @@ class _Watch:
 
 def _explain(shared: _Shared, status: int, was_killed: bool) -> tuple[str, int]:
     """Return the message and the exit status for a process that did not end by itself."""
-    suspects = shared.suspects.decode(errors="replace")
+    suspects = printable(shared.suspects.decode(errors="replace"))
     blame = f" {suspects}." if suspects else " All its components are built in." if shared.limit else ""
     if shared.interrupted:
         stuck = f" The search was stuck in a component, so there is no result.{blame}" if shared.limit else ""
@@ -138,25 +149,19 @@ def _explain(shared: _Shared, status: int, was_killed: bool) -> tuple[str, int]:
 
 def run_watched(words: Sequence[str]) -> int:
     """Run aad with these arguments in a watched process, and return the exit status."""
-    with tempfile.NamedTemporaryFile(prefix="aad-pulse-", delete=False) as file:
-        file.truncate(ctypes.sizeof(_Shared))
-        shared = _map(file)  # type: ignore[arg-type]
-    environment = {**os.environ, VARIABLE: file.name, "PYTHONPATH": os.pathsep.join(sys.path)}
-    try:
-        command = [sys.executable, "-P", *(f"-W{option}" for option in sys.warnoptions), "-m", "aad", *words]
-        signal.signal(signal.SIGINT, signal.SIG_IGN)  # Inherited, so that Python starts up undisturbed.
-        process = subprocess.Popen(command, env=environment, close_fds=False)
-        watch = _Watch(process, shared)
-        if sys.platform != "linux":
-            tie_to_parent(process)
-        for number in STOP_SIGNALS:
-            if number == signal.SIGINT or signal.getsignal(number) != signal.SIG_IGN:
-                signal.signal(number, watch.on_signal)
-        was_killed = watch.wait()
-        release_group(process)
-    finally:
-        with contextlib.suppress(OSError):
-            os.unlink(file.name)
+    shared = _map(name := _new_memory())
+    environment = {**os.environ, VARIABLE: name, "PYTHONPATH": os.pathsep.join(sys.path)}
+    command = [sys.executable, "-P", *(f"-W{option}" for option in sys.warnoptions), "-m", "aad", *words]
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Inherited, so that Python starts up undisturbed.
+    process = subprocess.Popen(command, env=environment, close_fds=False)
+    watch = _Watch(process, shared)
+    if sys.platform != "linux":
+        tie_to_parent(process)
+    for number in STOP_SIGNALS:
+        if number == signal.SIGINT or signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, watch.on_signal)
+    was_killed = watch.wait()
+    release_group(process)
     if not was_killed and 0 <= process.returncode < 256:
         return process.returncode
     message, status = _explain(shared, process.returncode, was_killed)

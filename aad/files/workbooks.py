@@ -1,10 +1,13 @@
 """Writing xlsx workbooks, in which text is always text and never a formula."""
 
+import contextlib
+import io
 from collections.abc import Collection, Sequence
 from datetime import date, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from aad.feedback import printable
 from aad.files.writing import replacing
 
 
@@ -28,7 +31,6 @@ class Sheet(NamedTuple):
 
 def _fill(target: Any, sheet: Sheet) -> None:
     from openpyxl.cell import WriteOnlyCell
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
     from openpyxl.styles import Font, PatternFill
     from openpyxl.utils import get_column_letter
 
@@ -46,7 +48,7 @@ def _fill(target: Any, sheet: Sheet) -> None:
     def cell(value: Any, index: int) -> Any:
         if not isinstance(value, str | date) and index not in sheet.marked:
             return value
-        made = WriteOnlyCell(target, ILLEGAL_CHARACTERS_RE.sub(" ", value) if isinstance(value, str) else value)
+        made = WriteOnlyCell(target, printable(value) if isinstance(value, str) else value)
         if isinstance(value, str):
             made.data_type = "s"
         elif isinstance(value, date):
@@ -66,10 +68,16 @@ def write_sheets(path: Path, sheets: Sequence[Sheet]) -> None:
     import openpyxl
 
     book = openpyxl.Workbook(write_only=True)
-    for sheet in sheets:
-        _fill(book.create_sheet(sheet.title), sheet)
-    with replacing(path) as draft:
-        book.save(draft)
+    with replacing(path) as draft:  # Sheets go through temporary files, which may fail as well.
+        try:
+            for sheet in sheets:
+                _fill(book.create_sheet(sheet.title), sheet)
+            book.save(content := io.BytesIO())
+            draft.write_bytes(content.getvalue())
+        finally:
+            for target in book.worksheets:  # An open one would fail once more, aloud, when Python collects it.
+                with contextlib.suppress(Exception):
+                    target.close()
 
 
 def write_workbook(path: Path, title: str, rows: Sequence[Sequence[Any]], headers: Sequence[int] = (0,)) -> None:

@@ -1,1 +1,1 @@
-from .look import shortened as shortened, style as style
+from .look import save_figure as save_figure, shortened as shortened, style as style

@@ -6,6 +6,8 @@ import warnings
 from collections.abc import Iterator
 from typing import Any
 
+from aad.feedback import printable
+
 # Okabe and Ito's palette, which readers with colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555", "#B8A900")
 
@@ -14,8 +16,8 @@ _CJK_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "PingFa
 
 def shortened(text: object, limit: int = 30) -> str:
     """Return a user's text fit for a label: printable, and at most `limit` characters long."""
-    printable = "".join(sign if sign.isprintable() else " " for sign in str(text))
-    return printable if len(printable) <= limit else printable[: limit - 1] + "…"
+    line = "".join(sign if sign.isprintable() else " " for sign in str(text))
+    return line if len(line) <= limit else line[: limit - 1] + "…"
 
 
 @contextlib.contextmanager
@@ -42,3 +44,12 @@ def style() -> Iterator[None]:
     with matplotlib.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         yield
+
+
+def save_figure(figure: Any, target: Any, **options: Any) -> None:
+    """Save a figure with all its texts made printable, since one odd character would spoil an SVG file."""
+    from matplotlib.text import Text
+
+    for text in figure.findobj(Text):
+        text.set_text(printable(text.get_text()))
+    figure.savefig(target, **options)

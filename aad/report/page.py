@@ -44,7 +44,7 @@ def _picture(section: Section) -> str | None:
     if section.draw is None or (figure := section.draw()) is None:
         return None
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
+    look.save_figure(figure, buffer, format="svg", metadata={"Date": None, "Creator": None})
     return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()
 
 

@@ -13,7 +13,7 @@ from matplotlib.ticker import EngFormatter
 from aad.algorithm import Milestone
 from aad.files.writing import replacing
 from aad.problem import Problem, maximised_of, signs_of
-from aad.report.look import COLOURS, shortened, style
+from aad.report.look import COLOURS, save_figure, shortened, style
 from aad.types import Array
 from aad.volume import hypervolume
 
@@ -27,7 +27,7 @@ def _panels(count: int, width: float, path: Path, **shared: Any) -> Iterator[lis
         figure = Figure(figsize=(width * count, 3.8), layout="constrained")
         yield list(figure.subplots(1, count, squeeze=False, **shared)[0])
         with replacing(path) as draft:
-            figure.savefig(draft, dpi=150, format=path.suffix.lower()[1:])
+            save_figure(figure, draft, dpi=150, format=path.suffix.lower()[1:])
 
 
 def _label(problem: Problem, objective: int) -> str:

@@ -8,7 +8,7 @@ from typer import Option
 
 from aad.cli.terminal import print_table
 from aad.errors import InputError
-from aad.feedback import Progress
+from aad.feedback import Progress, show
 from aad.problem import CapFlag, ChartFlag, Problem
 from aad.studies.options import Cap, assignments
 
@@ -58,7 +58,7 @@ def deliver(delivery: "Delivery") -> None:
     table, summary = delivery.table()
     print_table(table)
     for line in filter(None, [summary, *delivery.variables(), *delivery.notes()]):
-        print(line)
+        show(line)
     for remark in delivery.remarks():
         Progress().say(remark)
     delivery.write_pick()

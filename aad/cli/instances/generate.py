@@ -8,7 +8,7 @@ from typer import Option
 from aad.cli import flags
 from aad.cli.arguments import options_from
 from aad.errors import InputError, unknown
-from aad.feedback import Progress
+from aad.feedback import Progress, show
 from aad.files.writing import check_output, make_folder, require_new
 
 
@@ -43,7 +43,7 @@ def generate(
             subject.write_full_template(template)
         else:
             subject.write(subject.template(), template)
-        print(f"Wrote {template}")
+        show(f"Wrote {template}")
         return
     suffix = "." + format.lower().lstrip(".") if format else subject.suffixes[0]
     if suffix not in subject.suffixes:
@@ -56,4 +56,4 @@ def generate(
         for instance in instances:
             subject.write(instance.content, out / f"{instance.name}{suffix}")
             advance(1)
-    print(f"Wrote {len(instances)} instances to {out}")
+    show(f"Wrote {len(instances)} instances to {out}")

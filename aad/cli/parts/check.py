@@ -9,7 +9,7 @@ from typer import Option
 from aad.cli import flags
 from aad.cli.arguments import options_from
 from aad.errors import InputError, unknown, warn_interpreted
-from aad.feedback import Progress
+from aad.feedback import Progress, show
 
 
 def check(
@@ -53,11 +53,11 @@ def check(
                 warnings.warn(f"{entry.place}: the {entry} {findings[0].text}", stacklevel=1)
             skipped += UNSERVED in findings
             word = "skipped" if UNSERVED in findings else "ok"
-            print(f"FAILED  {entry}: {fault}" if fault else f"{word:8}{entry}", flush=True)
+            show(f"FAILED  {entry}: {fault}" if fault else f"{word:8}{entry}")
             advance(1)
     if faults:
         raise InputError(f"{len(faults)} of {len(chosen)} components break their contract:\n" + "\n".join(faults))
     if skipped:
-        print(f"{len(chosen) - skipped} of {len(chosen)} components were checked, and none breaks its contract.")
+        show(f"{len(chosen) - skipped} of {len(chosen)} components were checked, and none breaks its contract.")
     else:
-        print("It keeps its contract." if len(chosen) == 1 else f"All {len(chosen)} components keep their contracts.")
+        show("It keeps its contract." if len(chosen) == 1 else f"All {len(chosen)} components keep their contracts.")

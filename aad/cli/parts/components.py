@@ -3,6 +3,7 @@
 from aad.cli import flags
 from aad.cli.arguments import options_from
 from aad.cli.terminal import print_table
+from aad.feedback import show
 from aad.report.content import Table
 
 
@@ -34,4 +35,4 @@ def components(
     ]
     print_table(Table(["slot", "name", "what it does", "parameters"], rows))
     if left_out := ", ".join(f"{slot} {name!r}" for slot, name in catalog.left_out):
-        print(f"\nThese do not fit the problem's parts or options, and are left out: {left_out}")
+        show(f"\nThese do not fit the problem's parts or options, and are left out: {left_out}")

@@ -7,6 +7,7 @@ from typer import Option
 
 from aad.cli import flags
 from aad.cli.arguments import options_from
+from aad.feedback import show
 from aad.files.text import assumed_encoding
 
 
@@ -34,4 +35,4 @@ def describe(
         configuration = configuration_of(catalog, config, instances)
         for each in instances:
             configuration = fitted(catalog, configuration, each, str(instance))
-        print(FORMATS[format](descriptions.describe(catalog, configuration)))
+        show(FORMATS[format](descriptions.describe(catalog, configuration)))

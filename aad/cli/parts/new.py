@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 from typer import Argument, Option
 
 from aad.errors import InputError
-from aad.feedback import command_text
+from aad.feedback import command_text, show
 from aad.files.writing import require_new, write_text
 
 
@@ -34,7 +34,7 @@ def new(
     require_new(path)
     if kind == "problem":
         write_text(path, filled(kind, name=name, file=path.name))
-        print(f"Wrote {path}. Next: aad check {command_text([str(path)])}, then aad tune {command_text([str(path)])}")
+        show(f"Wrote {path}. Next: aad check {command_text([str(path)])}, then aad tune {command_text([str(path)])}")
         return
     loaded = load_problem(problem)
     rivals = [each for each in REGISTRY if each.slot_name == slot and each.problem in (None, loaded.name)]
@@ -44,4 +44,4 @@ def new(
     write_text(path, source)
     subject = command_text([problem, "--plugin", str(path), *["--instances", "DIR"] * (not has_generator(loaded))])
     first = "" if works else "fill it in, then "
-    print(f"Wrote {path}. Next: {first}aad check {subject} --only {name}, then aad tune {subject}")
+    show(f"Wrote {path}. Next: {first}aad check {subject} --only {name}, then aad tune {subject}")

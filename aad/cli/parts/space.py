@@ -11,6 +11,7 @@ from typer import Option
 from aad.cli import flags
 from aad.cli.arguments import options_from, uses_scenario
 from aad.errors import InputError
+from aad.feedback import show
 from aad.files.text import assumed_encoding
 from aad.files.writing import check_output, write_text
 from aad.space.space import Space
@@ -76,7 +77,7 @@ def space(
             from aad.scenario.export import export_scenario
 
             export_scenario(options, catalog, shown, out)
-            print(f"Wrote a scenario for irace 3.5 and 4.x: {out / 'scenario.txt'}")
+            show(f"Wrote a scenario for irace 3.5 and 4.x: {out / 'scenario.txt'}")
             return
     text = "\n".join(tree_lines(shown)) + "\n" if style == "tree" else _as_configspace(shown, style)
     if out:

@@ -9,6 +9,7 @@ from aad.cli import flags
 from aad.cli.arguments import options_from
 from aad.cli.terminal import print_section
 from aad.errors import InputError
+from aad.feedback import show
 
 
 def ablate(
@@ -42,4 +43,4 @@ def ablate(
             replace(subject, baselines={"start": first}).check(workforce.progress)
             data = run_ablation(subject, space, first, sample, workforce, store, folder)
     print_section(ablation_section(data))
-    print(f"\nSee {folder / 'ablation.csv'}, {folder / 'report.html'}")
+    show(f"\nSee {folder / 'ablation.csv'}, {folder / 'report.html'}")

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from aad.cli import flags
-from aad.feedback import Progress, command_text
+from aad.feedback import Progress, command_text, show
 
 
 def export(
@@ -25,4 +25,4 @@ def export(
         export_run(folder, out, designed, plugin or [], trust_changes)
         advance(1)
     command = command_text(["python", str(out / "solve.py"), "INSTANCE", "--seconds", "10", "--out", "result.json"])
-    print(f"Wrote {out}. Its methods.md describes the algorithm, and its README.md the rest. To use it:\n  {command}")
+    show(f"Wrote {out}. Its methods.md describes the algorithm, and its README.md the rest. To use it:\n  {command}")

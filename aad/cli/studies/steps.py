@@ -14,7 +14,7 @@ from aad.cli.terminal import print_section
 from aad.errors import InputError
 from aad.execution.pools import open_pool
 from aad.execution.processes import available_cores
-from aad.feedback import Progress, command_text
+from aad.feedback import Progress, command_text, show
 from aad.files.folders import WINNERS
 from aad.files.text import assumed_encoding
 from aad.registry.choices import presets_of
@@ -26,7 +26,7 @@ from aad.studies.subject import Subject
 from aad.tuning.plan import Plan
 from aad.tuning.protocol import check_settings
 from aad.tuning.runner import Workforce
-from aad.tuning.store import FILE_NAME, Store
+from aad.tuning.store import Store, holds_run
 
 TUNE_BUDGET = 1200
 DESIGN_TUNER, DESIGN_BUDGET, LEAST_DESIGN_BUDGET = "thompson", 2500, 48  # Its runs are short.
@@ -35,7 +35,7 @@ RUNS = Path("runs")
 
 def locate(kind: str, options: Options, out: Path | None, resume: bool) -> tuple[Options, Path, bool]:
     """Return the options completed by those of the run to resume, the run's folder, and whether it resumes."""
-    if resume and out and not (out / FILE_NAME).exists() and (options.problem or options.scenario):
+    if resume and out and not holds_run(out) and (options.problem or options.scenario):
         Progress().say(f"{out} holds no run yet, so this one starts from the beginning.")
         resume = False
     if not resume:
@@ -45,10 +45,10 @@ def locate(kind: str, options: Options, out: Path | None, resume: bool) -> tuple
             out or next(path for n in range(1000) if not (path := RUNS / f"{stamp}{-n or ''}").exists()),
             False,
         )
-    earlier = sorted(RUNS.glob(f"{kind}-*/{FILE_NAME}"))
+    earlier = sorted(filter(holds_run, RUNS.glob(f"{kind}-*"))) if out is None else []
     if out is None and not earlier:
         raise InputError(f"--resume: there is no run in {RUNS}/; give its folder with --out")
-    folder = out or earlier[-1].parent
+    folder = out or earlier[-1]
     with Store.read(folder) as store:
         if (stored := store.fact("identity", {}).get("kind", kind)) != kind:
             raise InputError(f"{folder}: holds a run of aad {stored}, not of aad {kind}")
@@ -117,9 +117,9 @@ def working(
     except KeyboardInterrupt:
         again = ["aad", *sys.argv[1:]] if kind == "ablate" else ["aad", kind, "--out", str(folder), "--resume"]
         stored = f"The finished trials are stored; to go on: {command_text(again)}"
-        is_stored = folder and (folder / FILE_NAME).exists()
+        is_stored = folder and holds_run(folder)
         with contextlib.suppress(OSError):  # The terminal may be gone.
-            print(f"\nStopped. {stored if is_stored else 'Nothing was stored yet.'}", file=sys.stderr)
+            show(f"\nStopped. {stored if is_stored else 'Nothing was stored yet.'}", sys.stderr)
         sys.exit(130)
 
 
@@ -136,5 +136,5 @@ def conclude(data: RunData, folder: Path) -> None:
             print_section(section)
     names = [name for name in (*WINNERS, "verdict.json", "summary.csv") if (folder / name).exists()]
     beside = f", and beside it {', '.join(names)}" if names else ""
-    print("" if content.summary else f"\n{content.verdict}")
-    print(f"See {folder / 'report.html'}{beside}")
+    show("" if content.summary else f"\n{content.verdict}")
+    show(f"See {folder / 'report.html'}{beside}")

@@ -9,7 +9,7 @@ from typer import Argument
 from aad.cli import flags
 from aad.cli.arguments import options_from
 from aad.errors import InputError, warn_interpreted
-from aad.feedback import Progress
+from aad.feedback import Progress, show
 from aad.space.space import Space
 from aad.studies.options import assignments
 
@@ -34,7 +34,7 @@ def trial(
     catalog = load_catalog(options)
     configuration = Space(catalog.space.parameters.values()).complete(assignments(words[4:], "the parameter"))
     if catalog.space.broken_rule(configuration):
-        print("Inf")
+        show("Inf")
         return
     job = Job(configuration, read_instance(catalog.problem, Path(words[3])), int(words[2]))
     target = algorithm_target(catalog, options)
@@ -42,4 +42,4 @@ def trial(
     warn_interpreted(target.prepare_job(job))  # Silent, unless AAD_STRICT refuses it.
     outcome = target.run(job)
     target.diagnose(job, outcome)
-    print(repr(outcome.cost))
+    show(repr(outcome.cost))

@@ -7,7 +7,7 @@ from typer import Option
 from aad.cli import flags
 from aad.cli.arguments import options_from
 from aad.errors import InputError
-from aad.feedback import Progress, duration
+from aad.feedback import Progress, duration, show
 
 
 def tune(
@@ -66,7 +66,7 @@ def tune(
         if outcome.failure:
             raise InputError(f"{options.scenario or options.problem}: on {subject.training[0].name}: {outcome.failure}")
         counts = f"{len(subject.space.tuned)} parameters, {len(subject.training)} training and {len(subject.test)} test"
-        print(f"All is well: {counts} instances. One trial cost {outcome.cost:g} and took {duration(outcome.seconds)}.")
+        show(f"All is well: {counts} instances. One trial cost {outcome.cost:g} and took {duration(outcome.seconds)}.")
         return
     with steps.working(subject, workers, options, "tune", folder) as workforce:
         check_tuning(subject, plan, folder, resume, bool(options.trust_changes), workforce.progress)

@@ -14,7 +14,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from aad.files import replacing
-from aad.report import shortened, style
+from aad.report import save_figure, shortened, style
 
 from ..shop import Shop, calendars_of
 from .axis import date_marks, knots_of, spaced
@@ -160,4 +160,4 @@ def write_picture(shop: Shop, solution: Mapping[str, Any], path: Path) -> None:
         chart.draw_axes()
         chart.draw_words(solution)
         with replacing(path) as draft:
-            chart.figure.savefig(draft, format=path.suffix[1:].lower(), dpi=130)
+            save_figure(chart.figure, draft, format=path.suffix[1:].lower(), dpi=130)
