@@ -14,8 +14,8 @@ from pathlib import Path
 
 import numpy as np
 from common import arguments, read_json, row, run_aad
-from duels import Duel, ratio
 from scipy.stats import spearmanr
+from shops._duels import Duel, ratio
 
 PRINT_DEFAULT = "import aad, json; print(json.dumps(aad.load_problem('hfsp_vs').configurations()['default']))"
 NO_TEST = ["--test-count", 1, "--runs", 1]

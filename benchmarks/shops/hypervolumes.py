@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 from common import arguments, row
-from duels import UNSEEN, ratio
+from shops._duels import UNSEEN, ratio
 
 import aad
 from aad.analysis.indicators import shares_of_best

@@ -3,8 +3,8 @@
 import warnings
 
 from common import NO_IMPROVER, arguments, row
-from duels import Duel, released_default
 from scipy.stats import wilcoxon
+from shops._duels import Duel, released_default
 
 import aad
 

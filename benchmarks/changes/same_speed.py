@@ -14,7 +14,7 @@ import aad
 from aad.problems.hfsp_vs.instances.generator import random_shop
 
 SHOPS = [(20, 3), (60, 8), (100, 10)]
-RELEASED = read_json(ROOT / "benchmarks/released_defaults.json")["makespan"]  # Both sides can run it.
+RELEASED = read_json(ROOT / "benchmarks/shops/released_defaults.json")["makespan"]  # Both sides can run it.
 CHANGES = {
     "paper": None,
     "the released default": {},
@@ -43,8 +43,8 @@ if not options.python:
     sys.exit(answer_requests())
 pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
 with (
-    subprocess.Popen([sys.executable, __file__], **pipes) as ours,
-    subprocess.Popen([options.python, __file__], **pipes) as theirs,
+    subprocess.Popen([sys.executable, ROOT / "benchmarks", "changes/same_speed"], **pipes) as ours,
+    subprocess.Popen([options.python, ROOT / "benchmarks", "changes/same_speed"], **pipes) as theirs,
 ):
     row("configuration", *(f"{lots} x {stages}" for lots, stages in SHOPS))
     for name in CHANGES:

@@ -6,8 +6,8 @@ import tempfile
 from pathlib import Path
 
 from common import arguments, row
-from duels import Duel, ratio, unseen_shops
 from scipy.stats import wilcoxon
+from shops._duels import Duel, ratio, unseen_shops
 
 import aad
 

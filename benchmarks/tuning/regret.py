@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 from common import arguments, read_json, row
-from targets import RUGGED, scenario_target
+from tuning._targets import RUGGED, scenario_target
 
 import aad
 from aad.space.domains import Discrete, Parameter

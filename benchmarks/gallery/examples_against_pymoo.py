@@ -7,11 +7,11 @@ whole. Where it has several fitting algorithms, the best on each instance counts
 
 import time
 
-import example_cases as examples
 import moocore
 import numba
 import numpy as np
 from common import arguments, row
+from gallery import _cases as examples
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.moo.sms import SMSEMOA
 from pymoo.algorithms.soo.nonconvex.brkga import BRKGA

@@ -8,7 +8,7 @@ import numpy as np
 from common import arguments, row
 from scipy.stats import ttest_ind
 from smac import AlgorithmConfigurationFacade, Scenario
-from targets import scenario_target
+from tuning._targets import scenario_target
 
 import aad
 from aad.space import from_proposal

@@ -3,9 +3,9 @@
 import tempfile
 from pathlib import Path
 
-import example_cases as examples
 import numpy as np
 from common import arguments, read_json, row, run_aad
+from gallery import _cases as examples
 
 import aad
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from common import arguments
+from common import ROOT, arguments
 
 import aad
 
@@ -62,7 +62,7 @@ def digests(folder):
 
 
 def digests_under(python):
-    return json.loads(subprocess.check_output([python, __file__]))
+    return json.loads(subprocess.check_output([python, ROOT / "benchmarks", "changes/same_results"]))
 
 
 other = arguments(__doc__, data=False, python="").python

@@ -41,16 +41,16 @@ MUTANTS = [
     ("aad/operators/order_crossovers.py", "_reorder(child, second, _coin_marks(second, rng))", "pass", "core"),
     ("aad/operators/order_crossovers.py", "if from_second:", "if False:", "core"),
     ("aad/analysis/ranks.py", "np.arange(len(p_values), 0, -1)", "1", "tuners"),
-    ("frameworks/mdabc.py", "(move[bee] + 1) % search.move_count", "move[bee]", "core"),
+    ("frameworks/mdabc.py", "move[bee] += 1", "move[bee] += 0", "core"),
     ("frameworks/mdabc.py", "scores[one]) > _closeness", "scores[one]) < _closeness", "core"),
     ("frameworks/mdabc.py", "stale[bee] < limit", "stale[bee] <= limit", "core"),
     ("frameworks/annealing.py", "bar = current - temperature", "bar = current + temperature", "core"),
     (f"{SHOP}/timing/plain.py", "ends[feeder + ahead] + terms.lag", "ends[feeder + ahead]", "hfsp_vs"),
     (f"{SHOP}/timing/mirrored.py", "tails[first] = tail + terms.hold", "tails[first] = tail", "hfsp_vs"),
     (f"{SHOP}/timing/soft.py", "-terms.hold * rate, 1", "0.0, 1", "hfsp_vs"),
-    (f"{SHOP}/initializers.py", "max(1, instance.stages // 2)", "instance.stages", "hfsp_vs"),
-    (f"{SHOP}/variation.py", "coins & 0xFFFF < threshold", "coins & 0xFFFF >= threshold", "hfsp_vs"),
-    (f"{SHOP}/dispatch.py", "key = earliest_setup(data, solution, lot, stage + 1)", "pass", "hfsp_vs"),
+    (f"{SHOP}/solution/initializers.py", "max(1, instance.stages // 2)", "instance.stages", "hfsp_vs"),
+    (f"{SHOP}/solution/variation.py", "coins & 0xFFFF < threshold", "coins & 0xFFFF >= threshold", "hfsp_vs"),
+    (f"{SHOP}/decoders/dispatch.py", "key = earliest_setup(data, solution, lot, stage + 1)", "pass", "hfsp_vs"),
 ]
 
 
