@@ -7,7 +7,7 @@ import hashlib
 import re
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import FunctionType, ModuleType
@@ -22,7 +22,7 @@ from aad.compiler.advice import advice
 from aad.compiler.cache_files import cache_folder
 from aad.compiler.extensions import is_overloaded, thaw
 from aad.compiler.fingerprint import Fingerprint
-from aad.compiler.kernels import USES_OVERRIDES
+from aad.compiler.kernels import USES_OVERRIDES, make_jitable, unique_copy
 from aad.compiler.marks import KERNELS
 from aad.errors import InputError, is_strict
 from aad.introspection.bytecode import names_used_by
@@ -37,7 +37,6 @@ _TOOLS = ("compiler/*.py", "kernels/vectors.py", "kernels/edits.py", "kernels/fe
 # The function of an entry is only ever called by that entry.
 _CALLED_BY_ENTRY: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
 
-_jitable: set[FunctionType] = set()
 _loaded: dict[str, Any] = {}
 
 
@@ -73,15 +72,14 @@ def _reason(error: Exception) -> str:
     return f"{cause} ({places[0].rstrip(':')})" if places else cause
 
 
-def _compiled_copy(function: Any, key: str, options: dict[str, Any], copies: dict[Any, Any]) -> Any:
+def _compiled_copy(function: Any, options: dict[str, Any], copies: dict[Any, Any]) -> Any:
     """Jit a copy of a function under a unique name, with copies of the user's helpers that it names.
 
     numba freezes a helper's globals when it first compiles it, so a shared one could outlive an edit in a notebook.
     """
     plain = getattr(function, "py_func", function)
     names = dict(plain.__globals__)
-    copy = FunctionType(plain.__code__, names, None, plain.__defaults__, plain.__closure__)
-    copy.__qualname__ = f"{plain.__name__}_{key}_{len(copies)}"
+    copy = unique_copy(plain, names)
     options = {**options, **getattr(function, "targetoptions", {}), "locals": getattr(function, "locals", {})}
     copies[function] = numba.jit(**{**options, "nopython": True})(copy)
     inherited = {name: value for name, value in options.items() if name == "error_model"}
@@ -91,16 +89,8 @@ def _compiled_copy(function: Any, key: str, options: dict[str, Any], copies: dic
         can_be_copied = getattr(helper, "_can_compile", True) and not is_overloaded(helper)
         if isinstance(inner, FunctionType) and can_be_copied and not (is_ours(inner) or is_settled(inner.__module__)):
             own = {**inherited, "forceinline": KERNELS.get(helper, False)}
-            names[name] = copies[helper] if helper in copies else _compiled_copy(helper, key, own, copies)
+            names[name] = copies[helper] if helper in copies else _compiled_copy(helper, own, copies)
     return copies[function]
-
-
-def _make_jitable(helpers: Iterable[FunctionType]) -> None:
-    """For plain helpers that are reached through a module, of which no copies can be put in."""
-    for helper in helpers:
-        if helper not in KERNELS and helper not in _jitable and not is_overloaded(helper):
-            _jitable.add(helper)
-            numba.extending.register_jitable(helper)
 
 
 @dataclass(frozen=True)
@@ -135,7 +125,9 @@ class Source:
         """Return the entry, from the cache if it is there. Raises `UncompilableError`."""
         stem, helpers = self._stem, self.fingerprint.helpers
         if stem not in _loaded or (isinstance(_loaded[stem], str) and is_strict()):
-            _make_jitable(each for each in helpers if each is not self.function)
+            for helper in helpers:
+                if helper not in KERNELS and helper is not self.function and not is_overloaded(helper):
+                    make_jitable(helper)
             with cache_files.locked(stem):
                 _loaded[stem] = self._entry_or_reason()
         if isinstance(_loaded[stem], str):
@@ -168,7 +160,7 @@ class Source:
 
             inner["pipeline_class"], outer["pipeline_class"] = KernelPipeline, EntryPipeline
         module = sys.modules.setdefault(f"aad_{self._stem}", ModuleType(f"aad_{self._stem}"))
-        vars(module).update(self.names, function=_compiled_copy(self.function, self._stem, inner, {}))
+        vars(module).update(self.names, function=_compiled_copy(self.function, inner, {}))
         exec(compile(self.text, str(cache_files.source_file(self._stem, self.text)), "exec"), vars(module))
         return numba.njit(cache=True, **outer)(module.entry)
 

@@ -1,12 +1,15 @@
 """Kernels: helpers that are compiled into the components that call them, and stay plain functions for Python."""
 
+import functools
 import os
+import secrets
 from collections.abc import Callable, Mapping
+from types import FunctionType
 from typing import Any, TypeVar
 
 import numba
 from numba import types
-from numba.extending import overload, register_jitable
+from numba.extending import overload
 
 from aad.compiler.marks import KERNELS, VIEWS
 from aad.errors import InputError
@@ -38,6 +41,19 @@ def _check_layouts(function: Callable[..., Any], kinds: Mapping[str, Any]) -> No
                 raise LayoutError(f"gives aad.{function.__name__} {given} as `{name}`, which must be {needed}")
 
 
+def unique_copy(function: Any, names: dict[str, Any]) -> FunctionType:
+    """Of two functions that have one name in machine code, a process would keep only the first that it loads."""
+    copy = FunctionType(function.__code__, names, None, function.__defaults__, function.__closure__)
+    copy.__qualname__ = f"{function.__name__}_{secrets.token_hex(8)}"
+    return copy
+
+
+@functools.cache
+def make_jitable(function: Any, inline: bool = False) -> None:
+    """Let compiled code call a user's plain function."""
+    overload(function, {"forceinline": inline}, False)(lambda *_, **__: unique_copy(function, function.__globals__))
+
+
 def _register_ours(function: Callable[..., Any], inline: bool) -> None:
     def implementation(*kinds: Any, **named: Any) -> Callable[..., Any]:
         if function in _BY_ADDRESS:
@@ -59,7 +75,7 @@ def kernel(function: Function, inline: bool = True) -> Function:
     if is_ours(function):
         _register_ours(function, inline)
     else:
-        register_jitable(forceinline=inline)(function)
+        make_jitable(function, inline)
     return function
 
 

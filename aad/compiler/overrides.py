@@ -113,7 +113,7 @@ class _EntryLibrary(JITCodeLibrary):  # type: ignore[misc]
         _link_callees(self, module)
         for function in self.get_defined_functions():
             if function.linkage == binding.Linkage.linkonce_odr and not function.name.startswith("NRT_"):
-                function.linkage = "internal"
+                function.linkage = "private"  # With a name, it would be taken for the copy in a user's entry.
         # Our loops are too short to gain from vectors or from unrolling, which take long to compile.
         tuning = binding.create_pipeline_tuning_options(min(config.OPT, 2))
         tuning.loop_vectorization = tuning.slp_vectorization = tuning.loop_unrolling = False

@@ -118,18 +118,18 @@ def test_of_several_suspects_the_one_that_fails_on_this_instance_is_named(solvin
 
 
 def test_a_crash_in_compiled_code_ends_with_a_message(solving):
-    said = refusal(*solving({"move.late_crash": 1}), "--evals", 20_000)
+    said = refusal(*solving({"move.late_crash": 1}), "--evals", 20_000, fresh=True)
     assert "the search crashed (signal" in said and "the move 'late_crash'" in said
 
 
 def test_so_does_an_exception(solving):
-    error = refusal(*solving({"move.late_error": 1}), "--evals", 20_000).partition("error:")[2]
+    error = refusal(*solving({"move.late_error": 1}), "--evals", 20_000, fresh=True).partition("error:")[2]
     assert "ValueError: too late" in error and "the move 'late_error'" in error and error.count("\n") == 1
 
 
 def test_a_hang_in_compiled_code_ends_with_a_message(solving):
     aad_command(*solving({"move.late_hang": 1}), "--evals", 9)
-    said = refusal(*solving({"move.late_hang": 1}), "--evals", 20_000, "--timeout", 2)
+    said = refusal(*solving({"move.late_hang": 1}), "--evals", 20_000, "--timeout", 2, fresh=True)
     assert "the search hung" in said and "the move 'late_hang'" in said
 
 
@@ -140,7 +140,7 @@ def test_a_slow_check_of_a_long_front_is_no_hang(tmp_path):
     problem = write(tmp_path / "mine.py", source.replace("        return set(", slow))
     aad_command("generate", problem, "--template", tmp_path / "a.json")
     words = ["--evals", 50_000, "--timeout", 2, "--out", tmp_path / "result.json"]
-    aad_command("solve", problem, tmp_path / "a.json", *words)
+    aad_command("solve", problem, tmp_path / "a.json", *words, fresh=True)
     assert 0.3 * len(read_json(tmp_path / "result.json")["solutions"]) > 3
 
 

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 
+import numpy as np
 import pytest
 from support import SMALL_SPACE, aad_command, refusal, stored_trials, write
 
@@ -190,3 +191,16 @@ def test_compiling_prunes_the_cache_and_loading_counts_as_use(tmp_path):
         os.utime(file, (0, 0))
     python(script.format(3), tmp_path)
     assert len(list(tmp_path.glob("*.seal"))) == len(list(tmp_path.rglob("*.nbi"))) == 2
+
+
+def test_a_users_code_and_ours_each_keep_their_own_copy_of_a_kernel(tmp_path):
+    """In our entries, the optimiser changes how such a copy is called."""
+    script = f"""{HEAD}import numpy as np
+from aad.compiler.generator import _indices
+def mine(rng, count):
+    return rng.choice(count, 3, replace=False)
+for function, rest in ((_indices, (3, False, None)), (mine, ())):
+    rng = np.random.default_rng(0)
+    print(*aad.compile_for(function, rng, 9, *rest)(rng, 9, *rest))
+"""
+    assert python(script, tmp_path) == 2 * [*map(str, np.random.default_rng(0).choice(9, 3, replace=False))]

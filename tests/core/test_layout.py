@@ -12,23 +12,9 @@ from support import ROOT
 import aad
 
 # From the top. A module may import from its own floor and from those below, and nothing may lead back to it.
-FLOORS = [
-    {"__main__", "cli"},
-    {"export"},
-    {"api", "solving", "scenario"},
-    {"studies"},
-    {"report", "analysis"},
-    {"tuning"},
-    {"execution"},
-    {"algorithm", "sampled_bounds", "checks", "operators"},
-    {"search"},
-    {"kernels", "compiled"},
-    {"compiler"},
-    {"registry", "templates"},
-    {"introspection"},
-    {"problem", "planning", "variables", "space", "files", "volume"},
-    {"errors", "types", "feedback"},
-]
+PICTURE = (ROOT / "docs/architecture.md").read_text(encoding="utf-8").split("```")[1].replace(";\n", " ")
+FLOORS = [{*names} for line in PICTURE.splitlines() if (names := re.findall(r"\[(\w+)\]", line))]
+FLOORS[0].add("__main__")
 PLUGIN_KINDS = ("problems", "frameworks", "tuners")
 
 

@@ -1,6 +1,6 @@
 """The paper's four decoders, and four that dispatch by arrival."""
 
-from collections.abc import Callable
+from typing import Any
 
 from aad import Array, Categorical, Problem, Real, Search, component
 
@@ -11,6 +11,7 @@ from .dispatch import backward, follows_pins, forward, replay_pinned
 from .queues import BY_ARRIVAL, BY_FIRST_SUBLOT, BY_LAST_SUBLOT
 from .rich_dispatch import FINISHES_FIRST, IS_FREE_FIRST, WASTES_LEAST
 
+_FORWARDS, _BACKWARDS, _FROM_BOTTLENECK = range(3)
 FROM_BOTTLENECK = Categorical(
     (True, False), meaning="whether it goes backwards where the most loaded stage is in the second half"
 )
@@ -26,50 +27,32 @@ def plain_shops(shop: Shop) -> bool:
     return not shop.is_rich
 
 
-def _forward_decoder(rule: int, choice: int, summary: str) -> Callable[..., float]:
+def _register(name: str, summary: str, rule: int, choice: int, direction: int = _FORWARDS, **declared: Any) -> None:
     def decode(search: Search, instance: Data, solution: Array, order: Array, objectives: Array) -> float:
         if follows_pins(instance, solution, order):
             return replay_pinned(search, instance, solution, objectives)
+        if direction != _FORWARDS:  # noqa: SIM102  # numba drops a branch only on a constant alone.
+            if direction == _BACKWARDS or is_nearer_backwards(instance):
+                return backward(search, instance, solution, len(order), objectives)
         return forward(search, instance, solution, len(order), objectives, rule, choice, 0.0, 0.0)
 
     decode.__doc__ = summary
-    return decode
+    component("decoder", name, problem="hfsp_vs", default=name == "SP_FA", **declared)(decode)
 
 
 for _order, _rule, _sublot in (("SP", BY_FIRST_SUBLOT, "first"), ("LP", BY_LAST_SUBLOT, "last")):
-    for _machine, _choice in (("FA", "is free first"), ("FC", "finishes the lot first")):
-        _summary = f"Lots by the upstream end of their {_sublot} sublot, each to the machine that {_choice}."
-        _summary += "\n\nSource: Zhang, Meng, Sang and Lu (2022)."
-        component("decoder", f"{_order}_{_machine}", problem="hfsp_vs", default=(_order, _machine) == ("SP", "FA"))(
-            _forward_decoder(_rule, FINISHES_FIRST if _machine == "FC" else IS_FREE_FIRST, _summary)
-        )
+    for _machine, _choice, _words in (("FA", IS_FREE_FIRST, "is free"), ("FC", FINISHES_FIRST, "finishes the lot")):
+        _summary = f"Lots by the upstream end of their {_sublot} sublot, each to the machine that {_words} first."
+        _register(f"{_order}_{_machine}", f"{_summary}\n\nSource: Zhang, Meng, Sang and Lu (2022).", _rule, _choice)
 
-component("decoder", "arrival", problem="hfsp_vs")(
-    _forward_decoder(
-        BY_ARRIVAL, IS_FREE_FIRST, "Lots by when their setup could usefully start, each to the machine free first."
-    )
-)
+_summary = "Lots by when their setup could usefully start, each to the machine free first."
+_register("arrival", _summary, BY_ARRIVAL, IS_FREE_FIRST)
+_summary = "Backwards from the last stage, which takes the solution's order."
+_register("mirrored", _summary, BY_ARRIVAL, IS_FREE_FIRST, _BACKWARDS, when=for_makespan, serves=plain_shops)
+_summary = """Forwards from the first stage or backwards from the last, whichever is nearer to the most loaded stage.
 
-
-@component("decoder", problem="hfsp_vs", when=for_makespan, serves=plain_shops)
-def mirrored(search: Search, instance: Data, solution: Array, order: Array, objectives: Array) -> float:
-    """Backwards from the last stage, which takes the solution's order."""
-    if follows_pins(instance, solution, order):
-        return replay_pinned(search, instance, solution, objectives)
-    return backward(search, instance, solution, len(order), objectives)
-
-
-@component("decoder", problem="hfsp_vs", when=for_makespan)
-def from_bottleneck(search: Search, instance: Data, solution: Array, order: Array, objectives: Array) -> float:
-    """Forwards from the first stage or backwards from the last, whichever is nearer to the most loaded stage.
-
-    Lots are taken by when their setup could usefully start, and each gets the machine that is free first.
-    """
-    if follows_pins(instance, solution, order):
-        return replay_pinned(search, instance, solution, objectives)
-    if is_nearer_backwards(instance):
-        return backward(search, instance, solution, len(order), objectives)
-    return forward(search, instance, solution, len(order), objectives, BY_ARRIVAL, IS_FREE_FIRST, 0.0, 0.0)
+Lots are taken by when their setup could usefully start, and each gets the machine that is free first."""
+_register("from_bottleneck", _summary, BY_ARRIVAL, IS_FREE_FIRST, _FROM_BOTTLENECK, when=for_makespan)
 
 
 @component(
