@@ -80,6 +80,8 @@ def holds_run(folder: Path) -> bool:
         return False
     try:
         with contextlib.closing(open_read_only(folder / FILE_NAME)) as database:
+            if database.execute("PRAGMA user_version").fetchone()[0] > FORMAT_VERSION:
+                return True
             tables = database.execute("SELECT 1 FROM sqlite_master").fetchone()
             return bool(tables and database.execute("SELECT 1 FROM facts UNION ALL SELECT 1 FROM trials").fetchone())
     except (sqlite3.Error, OSError):

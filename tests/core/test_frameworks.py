@@ -102,7 +102,7 @@ def test_a_new_configuration_of_known_components_compiles_nothing(monkeypatch):
     problem, instance = CASES["hfsp_vs"]
     for choices in ({"order_crossover": "OX"}, {"aggregation": "tchebycheff"}):
         aad.solve(problem, instance, choices, evaluations=10)
-    monkeypatch.setattr(cache, "_compile_file", pytest.fail)
+    monkeypatch.setattr(cache.Source, "_entry_or_reason", pytest.fail)
     both = {"order_crossover": "OX", "aggregation": "tchebycheff", "mdabc.limit": 3}
     assert aad.solve(problem, random_shop(np.random.default_rng(1), 5, 2, 4), both, evaluations=900).evaluations == 900
 
