@@ -10,7 +10,7 @@ quick: .venv/installed-test
 	$(BIN)/pytest -q -n 2 -m 'not slow' --maxfail 1 --hypothesis-profile unshrunk
 
 test: .venv/installed-test
-	$(BIN)/pytest -q -n 2 --dist loadfile
+	$(BIN)/pytest -q -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .

@@ -1,5 +1,6 @@
 import contextlib
 import gc
+import os
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
@@ -8,6 +9,11 @@ from support import SMALL_SPACE, browser_path, write
 import aad
 
 gc.set_threshold(50_000)  # Compiling makes many objects and little garbage.
+
+# The workers of pytest keep all cores busy. Each stays on one, so that aad starts no further processes for the others.
+CORES = sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else []
+if CORES and (worker := os.environ.get("PYTEST_XDIST_WORKER")):
+    os.sched_setaffinity(0, {CORES[int(worker.removeprefix("gw")) % len(CORES)]})
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)

@@ -204,3 +204,16 @@ for function, rest in ((_indices, (3, False, None)), (mine, ())):
     print(*aad.compile_for(function, rng, 9, *rest)(rng, 9, *rest))
 """
     assert python(script, tmp_path) == 2 * [*map(str, np.random.default_rng(0).choice(9, 3, replace=False))]
+
+
+def test_other_processes_share_the_compiling_of_a_first_search(tmp_path):
+    script = """
+import aad, numpy as np
+from aad.compiler import cache
+from aad.execution import compilation
+compilation.available_cores, compilation.BYTES_PER_PROCESS = lambda: 2, 1000
+print(aad.solve("pfsp", np.arange(60).reshape(12, 5) * 7 % 23, evaluations=500).front[0, 0])
+print(sum(len(entry.stats.cache_hits) for entry in cache._loaded.values()))
+"""
+    makespan, loaded = python(script, tmp_path)
+    assert int(loaded) > 0 and python(script, tmp_path)[0] == makespan

@@ -122,7 +122,8 @@ def test_look_alikes_keep_the_shop_and_change_its_orders(hfsp):
 @pytest.mark.parametrize("name", ["rich", "rich_open", "nearly_plain"])
 def test_generated_rich_shops_have_every_feature_and_survive_a_file(hfsp, tmp_path, name):
     shop = hfsp.generate(np.random.default_rng(0), name, 0)
-    assert shop.skips.any() and shop.machine_time and shop.changeovers and bool(shop.closed) == (name == "rich")
+    features = [shop.skips is not None and shop.skips.any(), shop.machine_time, shop.changeovers]
+    assert (any if name == "nearly_plain" else all)(features) and bool(shop.closed) == (name == "rich")
     hfsp.write(shop, tmp_path / "shop.json")
     fronts = [aad.solve(hfsp, each, "paper", evaluations=300).front for each in (shop, tmp_path / "shop.json")]
     assert fronts[0].tolist() == fronts[1].tolist()

@@ -150,7 +150,7 @@ def test_a_maximised_function_keeps_its_sign_and_its_direction(tmp_path):
 @pytest.mark.parametrize("tuner", ["ifrace", "random"])
 def test_seconds_are_planned_for_with_or_without_a_budget(monkeypatch, tuner, budget):
     now = [0.0]
-    for module in ("tuning.allowance", "studies.api"):
+    for module in ("tuning.allowance", "api.tuning"):
         monkeypatch.setattr(f"aad.{module}.time", type("Clock", (), {"monotonic": lambda: now[0]}))
 
     def slow(*job):
