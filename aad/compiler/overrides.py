@@ -114,12 +114,8 @@ class _EntryLibrary(JITCodeLibrary):  # type: ignore[misc]
         for function in self.get_defined_functions():
             if function.linkage == binding.Linkage.linkonce_odr and not function.name.startswith("NRT_"):
                 function.linkage = "private"  # With a name, it would be taken for the copy in a user's entry.
-        # Our loops are too short to gain from vectors or from unrolling, which take long to compile.
-        tuning = binding.create_pipeline_tuning_options(min(config.OPT, 2))
-        tuning.loop_vectorization = tuning.slp_vectorization = tuning.loop_unrolling = False
-        builder = binding.create_pass_builder(self._codegen._tm, tuning)
-        passes = builder.getModulePassManager()
-        passes.add_refprune_pass()
+        # Our loops are too short to gain from vectors, which take long to compile.
+        passes, builder = self._codegen._module_pass_manager(opt=min(config.OPT, 2), loop_vectorize=False)
         passes.run(module, builder)
         module.verify()
         self._finalize_final_module()

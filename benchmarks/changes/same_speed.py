@@ -11,7 +11,6 @@ import numpy as np
 from common import ROOT, arguments, read_json, row
 
 import aad
-from aad.problems.hfsp_vs.instances.generator import random_shop
 
 SHOPS = [(20, 3), (60, 8), (100, 10)]
 RELEASED = read_json(ROOT / "benchmarks/shops/released_defaults.json")["makespan"]  # Both sides can run it.
@@ -23,11 +22,17 @@ CHANGES = {
 }
 
 
+def shop_of(problem, lots, stages):
+    """By public names alone, as the two may keep their modules in different places."""
+    shops = (problem.generate(np.random.default_rng(0), "large", index) for index in range(400))
+    return next(each for each in shops if each.name.startswith(f"n{lots}_m{stages}_t4"))
+
+
 def answer_requests():
     problem = aad.load_problem("hfsp_vs")
     for line in sys.stdin:
         lots, stages, name = line.strip().split(" ", 2)
-        shop = random_shop(np.random.default_rng(0), int(lots), int(stages), 4)
+        shop = shop_of(problem, lots, stages)
         config = name if CHANGES[name] is None else RELEASED | CHANGES[name]
         evaluations = 3_000_000 // problem.size(shop)
         print(aad.solve(problem, shop, config, evaluations=evaluations).seconds, flush=True)
