@@ -36,7 +36,7 @@ TABLED = {"decoder": "tabled", "improver": "soft_paths"}
 SPLICES = ANNEALING | {"decoder": "thrifty", "improver": "soft_splices"}
 EDITS = ANNEALING | {"decoder": "thrifty", "improver": "plan_edits"}
 SUMS = ANNEALING | {"decoder": ["SP_FA", "arrival"], "improver": "descent"}
-RESTARTS = {"framework": "restarts", "initializer": "unsplit_RI", "tabled.patience": 0, "tabled.from_bottleneck": False}
+RESTARTS = {"framework": "restarts", "initializer": "unsplit_RI", "tabled.patience": 0}
 DESIGNS = {
     "rich_sums": Design("tardiness", "rich", 5, 2000, EDITS),
     "rich_closed": Design("makespan", "rich", 5, 2000, EDITS),
@@ -45,7 +45,6 @@ DESIGNS = {
     "makespan": Design("makespan", "large", 1.5, 3000, {"framework": "annealing"} | TABLED | FEW_PARTS | NO_GAPS),
     "flow_time": Design("flow_time", "medium", 2.5, 1800, SUMS),
     "tardiness": Design("tardiness", "medium", 2.5, 1800, SUMS),
-    "untabled": Design("makespan", "medium", 2, 1800, ANNEALING | {"decoder": "SP_FA", "improver": "soft_paths"}),
     "classic": Design("makespan", "classic", 1.5, 400, RESTARTS | TABLED),
 }
 

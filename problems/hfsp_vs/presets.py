@@ -29,7 +29,7 @@ PAPER = {
 
 
 def stored(name: str) -> dict[str, Any]:
-    """Return a default, as the tuning in benchmarks/shops/design.py wrote it."""
+    """Return a default, as its tuning wrote it; see docs/design.md."""
     text = files(__package__).joinpath("defaults", f"{name}.json").read_text(encoding="utf-8")
     configuration: dict[str, Any] = json.loads(text)
     return configuration
