@@ -38,5 +38,5 @@ row("evaluations a second", *(shop.name for shop in SHOPS))
 row("`plain` over `forward`", *(speed_ratio((shop, PAPER), (as_if_rich(shop), PAPER)) for shop in SHOPS))
 general = UNTABLED | {"decoder": "from_bottleneck"}
 row("`tables` over `plain`", *(speed_ratio((shop, WALK), (shop, general)) for shop in SHOPS))
-plugged = PAPER | {"move.insert": 0, "move.plugged_insert": PAPER["move.insert"]}
+plugged = PAPER | {"move.insert": 0, "move.plugged_insert": 1}
 row("a plugin's move over ours", *(speed_ratio((shop, plugged), (shop, PAPER)) for shop in SHOPS))
