@@ -2,7 +2,7 @@
 
 import contextlib
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,7 +20,7 @@ MOST_CHILDREN = 5
 
 @dataclass
 class _Cargo:
-    components: Sequence[Component]
+    components: Mapping[int, Component]
     instance_type: Any
     runs_in_child: bool = True
 
@@ -59,7 +59,7 @@ def compiling_ahead(components: Sequence[Component], instance_type: Any) -> Iter
 
     order = sorted(range(len(components)), key=lambda index: -work[index])
     waiting, given = deque(index for index in order if work[index]), set()
-    cargo = _Cargo([each if left else components[order[0]] for each, left in zip(components, work)], instance_type)
+    parcel = Parcel.of(_Cargo({index: components[index] for index in waiting}, instance_type))
 
     def feed_child() -> None:
         with contextlib.suppress(InputError, RunError):
@@ -73,7 +73,6 @@ def compiling_ahead(components: Sequence[Component], instance_type: Any) -> Iter
             yield components[index]
         yield from (components[index] for index in order if index not in given)
 
-    parcel = Parcel.of(cargo)
     with LocalPool(children := min(wanted, cores - 1)) as pool:
         for _ in range(children):
             pool.submit(feed_child)

@@ -39,17 +39,12 @@ def _archiver_for(components: Iterable[Component]) -> Component:
     return _THINNER if any(component.views for component in components) else _ARCHIVER
 
 
-def with_company(components: Iterable[Component]) -> list[Component]:
-    """Add the components that a search brings along unasked."""
-    components = list(components)
-    components += [_archiver_for(components)] * any(each.slot_name == "decoder" for each in components)
-    return components + [aide for each in components for aide in each.aides.values()]
-
-
 def prepare(components: Iterable[Component], data: Any) -> dict[str, str]:
     """Compile components for this kind of instance data. Return the reason for each that must be interpreted."""
-    kind, rng = numba.typeof(data), np.random.default_rng(0)
-    entries = {str(component): entry_of(component, kind) for component in with_company(components)}
+    kind, rng, components = numba.typeof(data), np.random.default_rng(0), list(components)
+    components += [_archiver_for(components)] * any(each.slot_name == "decoder" for each in components)
+    components += [aide for each in components for aide in each.aides.values()]
+    entries = {str(component): entry_of(component, kind) for component in components}
     stored(data, kind), stored(rng)
     return {name: entry.reason for name, entry in entries.items() if entry.reason}
 
