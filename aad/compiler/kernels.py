@@ -11,7 +11,6 @@ import numba
 from numba import types
 from numba.extending import overload
 
-from aad.compiler.marks import KERNELS, VIEWS
 from aad.errors import InputError
 from aad.introspection.origins import is_ours
 
@@ -23,6 +22,7 @@ USES_OVERRIDES = numba.version_info.short == TESTED_NUMBA and os.environ.get("AA
 SOLUTION = "a flat, contiguous int32 array; use aad.new_solutions, or .astype(np.int32)"
 SCORES = "a flat, contiguous float64 array; use aad.new_scores"
 
+KERNELS: dict[Callable[..., Any], bool] = {}  # For each, whether it is written out in its callers.
 _BY_ADDRESS: set[Callable[..., Any]] = set()
 
 
@@ -60,13 +60,17 @@ def _register_ours(function: Callable[..., Any], inline: bool) -> None:
             _check_layouts(function, dict(zip(function.__code__.co_varnames, kinds)) | named)
         return function
 
-    options = {"forceinline": inline, "error_model": "numpy", "fastmath": False, "no_cfunc_wrapper": True}
+    options: dict[str, Any] = {
+        "forceinline": inline,
+        "error_model": "numpy",
+        "fastmath": False,
+        "no_cfunc_wrapper": True,
+    }
     if USES_OVERRIDES:
-        from aad.compiler.overrides import overload_once
+        from aad.compiler.overrides import KernelPipeline
 
-        overload_once(function, implementation, options)
-    else:
-        overload(function, options, strict=False)(implementation)
+        options["pipeline_class"] = KernelPipeline
+    overload(function, options, strict=False)(implementation)
 
 
 def kernel(function: Function, inline: bool = True) -> Function:
@@ -82,12 +86,6 @@ def kernel(function: Function, inline: bool = True) -> Function:
 def large_kernel(function: Function) -> Function:
     """Like `kernel`, for a long function that several places call."""
     return kernel(function, inline=False)
-
-
-def view_kernel(function: Function) -> Function:
-    """Like `kernel`, for a function that returns a view on an address."""
-    VIEWS.add(function)
-    return kernel(function)
 
 
 def address_kernel(function: Function) -> Function:

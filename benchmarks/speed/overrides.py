@@ -12,11 +12,8 @@ from common import arguments, row
 WITHOUT = {
     "nothing": "",
     "linking once": "_KernelLibrary = lambda *_: None; EntryPipeline = Compiler",
-    "borrowing": "_only_borrows = lambda state: False",
     "remembered types": "_RememberingTypes = lambda context: context",
-    "brief lowering": "_BriefLowering = typed_passes.NativeLowering",
     "fewer passes": "_SPARED = (); _QuickPasses = PassManager",
-    "one copy of a kernel": "del _KernelTemplate._get_impl",
 }
 SERVER = """
 import sys, time, numpy as np, aad
