@@ -83,7 +83,8 @@ def company_of(catalog: Catalog, entry: Component) -> list[Component]:
 class Bench:
     """One round. Its `outputs` must repeat by seed; `changed` is None if it had no fair chance to change anything."""
 
-    def __init__(self, catalog: Catalog, entry: Component, instance: Any, round: int) -> None:
+    def __init__(self, catalog: Catalog, entry: Component, instance: Any, round: int, valid: set[int]) -> None:
+        self._known_valid = valid  # The hashes of solutions; most come up several times.
         self.problem, self.entry, self.instance = catalog.problem, entry, instance
         self.rng, self.company = np.random.default_rng(round), company_of(catalog, entry)
         # The defaults, both ends of every range, then random values.
@@ -120,7 +121,9 @@ class Bench:
 
     def _valid(self, solution: Array, verb: str = "leaves") -> Array:
         """Return a copy of the part that is in use."""
-        _require_none(self.inspector.solution_fault(solution), verb)
+        if (key := hash(solution.tobytes())) not in self._known_valid:
+            _require_none(self.inspector.solution_fault(solution), verb)
+            self._known_valid.add(key)
         return solution[: len(solution) if self.search.length_at < 0 else solution[self.search.length_at]].copy()
 
     def _own_part(self) -> slice:

@@ -56,9 +56,10 @@ class Examinee:
 
     def play(self, index: int, instance: int, round: int) -> Round:
         entry, outcome = self.catalog.components[index], Round()
-        benches = []
+        benches: list[Bench] = []
+        valid: set[int] = set()
         for _ in range(2):
-            benches.append(bench := Bench(self.catalog, entry, self.instances[instance], round))
+            benches.append(bench := Bench(self.catalog, entry, self.instances[instance], round, valid))
             try:
                 bench.play()
             except Exception as error:

@@ -15,6 +15,7 @@ from aad.compiler.extensions import is_jitclass, methods_of, users_overloads
 from aad.introspection.bytecode import code_objects, names_used_by
 from aad.introspection.origins import is_ours, is_settled
 
+_PLAIN = int | float | complex | str | bytes | np.generic | np.dtype | None
 _CHANGED_SINCE_FIRST_RELEASE = (
     "aad.problems.",
     "aad.kernels.calls.aggregate",
@@ -75,7 +76,13 @@ class Fingerprint:
         self._hash.update(repr(parts).encode())
 
     def _visit(self, value: Any, names: tuple[str, ...]) -> None:
-        if isinstance(value, ModuleType):
+        if isinstance(value, _PLAIN):
+            self._add(value)
+        elif isinstance(value, tuple | list):
+            self._add(len(value), getattr(value, "_fields", ()))
+            for item in value:
+                self._visit(item, names)
+        elif isinstance(value, ModuleType):
             self._visit_module(value, names)
         elif isinstance(value, FunctionType):
             if self._visit_function(value):
@@ -91,14 +98,8 @@ class Fingerprint:
             self._later.append(repr((getattr(value, "types", None), getattr(value, "_sig", None))))
         elif isinstance(value, np.ndarray):
             self._add(value.dtype, value.shape, value.tobytes())
-        elif isinstance(value, tuple | list):
-            self._add(len(value), getattr(value, "_fields", ()))
-            for item in value:
-                self._visit(item, names)
         elif isinstance(value, frozenset):
             self._add(sorted(map(repr, value)))
-        elif isinstance(value, int | float | complex | str | bytes | np.generic | np.dtype | None):
-            self._add(value)
         elif isinstance(value, type):
             members = getattr(value, "__members__", {})
             self._add(value.__qualname__, getattr(value, "_fields", ()), getattr(value, "_field_defaults", ()), members)

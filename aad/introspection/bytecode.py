@@ -1,6 +1,7 @@
 """What a function's bytecode tells about it."""
 
 import dis
+import functools
 import itertools
 from collections.abc import Iterator
 from types import CodeType, FunctionType
@@ -21,6 +22,7 @@ def file_of(function: Any) -> str:
     return str(function.__globals__.get("__file__", name) if name == "<dynamic-code>" else name)
 
 
+@functools.lru_cache(4096)
 def returns_something(code: CodeType) -> bool:
     """Tell whether a function may return anything but a constant, such as None or False."""
     steps = itertools.pairwise(dis.get_instructions(code))

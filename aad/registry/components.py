@@ -250,7 +250,7 @@ def argument_fault(entry: Component, variables: Sequence[str]) -> str | None:
             return f"{hint} (declare a tunable parameter in the decorator, as in {name}=aad.Real(0, 1))"
     for group in entry.slot.needs:
         group = (*variables, *group) if "solution" in group and len(group) > 1 else group
-        if not set(group) & {*entry.arguments, *entry.may_return}:
+        if set(group).isdisjoint(entry.arguments) and set(group).isdisjoint(entry.may_return):
             return f"the function needs the argument {' or '.join(group)}; the slot offers {', '.join(offered)}"
     return None
 
