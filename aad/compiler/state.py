@@ -1,5 +1,6 @@
 """The state of one search: a single record with the fields of `Search`, so that components pass it as one pointer."""
 
+from operator import itemgetter
 from typing import get_type_hints
 
 import numpy as np
@@ -37,5 +38,14 @@ LIST_SLOTS = ("initializer", "crossover", "move")
 
 _STORAGE = {int: np.int64, float: np.float64, Array: (np.float64, (MAX_OBJECTIVES,))}
 
-SEARCH = np.dtype([(name, _STORAGE[kind]) for name, kind in get_type_hints(Search).items()], align=True)
+_FIELDS = {name: _STORAGE[kind] for name, kind in get_type_hints(Search).items()}
+
+
+def _attribute(name: str) -> property:
+    return property(itemgetter(name), lambda record, value: record.__setitem__(name, value))
+
+
+# numpy's own `record` has such attributes too, but takes five times as long to find one.
+SearchRecord = type("SearchRecord", (np.void,), {"__slots__": (), **{name: _attribute(name) for name in _FIELDS}})
+SEARCH = np.dtype((SearchRecord, np.dtype(list(_FIELDS.items()), align=True)))
 SEARCH_TYPE = from_dtype(SEARCH)

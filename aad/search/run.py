@@ -65,8 +65,7 @@ class Run:
         self.data, self.layout = checked_data(problem, instance), layout_of(problem, instance)
         if copies_data:  # It may be the instance itself, with room that components write to.
             self.data = copy.deepcopy(self.data)
-        memory = np.zeros(1, state.SEARCH)
-        self.search, self._fields = memory.view(np.recarray)[0], memory[0]  # The second is much faster to index.
+        self.search = np.zeros(1, state.SEARCH)[0]
         self.on_checkpoint: Callable[[], None] | None = None
         self.on_milestone: Callable[[], None] | None = None
         self._rule_slots = [each.name for each in problem.rule_slots]
@@ -203,7 +202,7 @@ class Run:
 
     def _checkpoint(self) -> None:
         now = time.perf_counter()
-        search, clock = self._fields, (now - self._started) / self._seconds
+        search, clock = self.search, (now - self._started) / self._seconds
         share = (clock - search["phase_start"]) / search["phase_length"]
         search["countdown"], search["clock"], search["time_share"] = self.pacer.next_countdown(now), clock, share
         if share >= 1:
@@ -215,7 +214,7 @@ class Run:
 
     def stand_for(self, evaluations: int, progress: float) -> None:
         """Report the work of other searches as this one's."""
-        self._fields["evaluations"], self._fields["clock"] = evaluations, progress
+        self.search["evaluations"], self.search["clock"] = evaluations, progress
 
     def start_clock(self) -> None:
         self._started = time.perf_counter()
@@ -225,12 +224,12 @@ class Run:
 
     @property
     def evaluations(self) -> int:
-        return int(self._fields["earlier_evaluations"] + self._fields["evaluations"])
+        return int(self.search["earlier_evaluations"] + self.search["evaluations"])
 
     @property
     def progress(self) -> float:
         """The share of the whole budget that is used."""
-        return min(max(float(self._fields["clock"]), self.evaluations / self._budget), 1.0)
+        return min(max(float(self.search["clock"]), self.evaluations / self._budget), 1.0)
 
     def guarded(self, action: Callable[..., Any], *arguments: Any) -> Any:
         """Do something that calls components, and raise whatever an interpreted one raised."""
