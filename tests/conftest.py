@@ -5,6 +5,7 @@ import os
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 from support import SMALL_SPACE, browser_path, write
+from warm_start import CAN_FORK, warm_servers
 
 import aad
 
@@ -21,6 +22,12 @@ settings.register_profile(
 # Shrinking a failing example can take minutes, so `make quick` shows the example as it was drawn.
 settings.register_profile("unshrunk", settings.get_profile("seeded"), phases=[Phase.explicit, Phase.generate])
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _warm_starts():
+    with warm_servers() if CAN_FORK else contextlib.nullcontext():
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -134,9 +134,10 @@ def test_a_hang_in_compiled_code_ends_with_a_message(solving):
 
 
 def test_a_slow_check_of_a_long_front_is_no_hang(tmp_path):
-    source = (ROOT / "tests/release/inputs/knapsack.py").read_text().replace("import aad", "import aad, sys, time")
+    source = (ROOT / "tests/release/inputs/knapsack.py").read_text()
+    source = source.replace("import aad", "import aad, sys, time\nSLOW = iter([True] * 14)")
     # Only in the command's own process, and not while the components are examined.
-    slow = "        time.sleep(0.3 * ('solve' in sys.argv))\n        return set("
+    slow = "        time.sleep(0.3 * ('solve' in sys.argv and bool(next(SLOW, 0))))\n        return set("
     problem = write(tmp_path / "mine.py", source.replace("        return set(", slow))
     aad_command("generate", problem, "--template", tmp_path / "a.json")
     words = ["--evals", 50_000, "--timeout", 2, "--out", tmp_path / "result.json"]

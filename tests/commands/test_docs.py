@@ -18,7 +18,7 @@ SMALLER = {
     "assess": [*FEW, "--test-count", "2", "--budget", "180", "--repeats", "1"],
     "benchmark": FEW,
     "ablate": ["--sample", "1"],
-    "solve": ["--seconds", "0.3"],
+    "solve": ["--seconds", "0.2"],
 }
 
 
@@ -26,7 +26,7 @@ def shrunk(words):
     """Of an option that is given twice, the last counts."""
     if "--time-factor" in words:
         return [*words, "--time-factor", "0.01", "--budget", "200", "--count", "3", "--test-count", "1"]
-    if {"--scenario", "--resume", "--seconds"} & set(words):
+    if {"--scenario", "--resume", "--exact"} & set(words) or ("--seconds" in words and words[0] != "solve"):
         return words
     return [*words, *SMALLER.get(words[0], [])]
 

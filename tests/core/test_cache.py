@@ -143,15 +143,17 @@ def test_without_the_compiler_everything_is_interpreted_and_the_cache_stays_empt
     assert not list(tmp_path.glob("cache/entry*"))
 
 
-def test_strict_holds_after_a_lenient_run_has_remembered_the_failure(tmp_path):
+def test_strict_holds_after_a_lenient_run_has_remembered_the_failure(tmp_path, monkeypatch):
     words = ["--plugin", write(tmp_path / "mine.py", UNCOMPILABLE)]
     solve = ["solve", "pfsp", write(tmp_path / "a.fsp", "3 1\n5 6 1\n"), *words, "--evals", 50, "--config"]
     solve.append(write(tmp_path / "c.json", {"move.slow": 1}))
-    assert "runs interpreted" in aad_command(*solve, env={**os.environ, "AAD_STRICT": "0"}).stderr
+    monkeypatch.setenv("AAD_STRICT", "0")
+    assert "runs interpreted" in aad_command(*solve).stderr
+    monkeypatch.setenv("AAD_STRICT", "1")
     space = write(tmp_path / "space.json", {**SMALL_SPACE, "move.slow": 1})
     tune = ["tune", "hfsp_vs", *words, "--space", space, "--out", tmp_path / "run"]
     for command in (solve, tune, ["check", "pfsp", *words, "--only", "slow"]):
-        said = refusal(*command, env={**os.environ, "AAD_STRICT": "1"})
+        said = refusal(*command)
         assert "AAD_STRICT is set" in said and "'slow'" in said and "nopython" in said
 
 
