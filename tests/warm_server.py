@@ -60,6 +60,7 @@ def attend(connection):
     if (pid := os.fork()) == 0:
         for number, stream in enumerate(streams):
             os.dup2(stream, number)
+        sys.stdout, sys.stderr = (open(each, "w", buffering=1, closefd=False) for each in (1, 2))  # noqa: SIM115
         os.chdir(folder)
         os.environ.clear()
         os.environ.update(environment)

@@ -159,7 +159,7 @@ def test_a_signal_ends_a_stuck_search_and_leaves_no_process(solving, move, sign,
         next(line for line in process.stderr if line.startswith(sign))
         worker = psutil.Process(process.pid).children()[0]
         busy_since = worker.cpu_times().user
-        wait_until(lambda: worker.children() or worker.cpu_times().user > busy_since + 0.5)
+        wait_until(lambda: worker.children() if sign == "checking" else worker.cpu_times().user > busy_since + 0.5)
         family = [worker, *worker.children()]
         process.send_signal(ending)
         assert process.wait(60) == status
