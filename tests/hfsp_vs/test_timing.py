@@ -24,11 +24,11 @@ from aad.problems.hfsp_vs.timing.soft import (
     END,
     FREE,
     NEVER,
+    SERVES,
     adopt_plan,
     fill_arrivals,
     fill_tails,
     join_machine,
-    soft_timing_serves,
     through_lot,
 )
 from aad.problems.hfsp_vs.timing.state import pace_on
@@ -163,7 +163,7 @@ def test_the_mirror_gives_the_kernels_makespan_on_every_shop_that_it_serves(docu
 @given(shops(), SPLITS, SEEDS)
 def test_every_soft_form_gives_the_kernels_times_as_its_softness_goes(document, initializer, seed):
     data, solution = any_plan(document, initializer, seed)
-    assume(soft_timing_serves(data))
+    assume(data.features & ~SERVES == 0)
     around, ends = np.full((data.lots, 3, data.stages), NEVER), np.zeros((data.lots, data.stages))
     for stage in range(data.stages):
         forward.open_stage(data, stage)
@@ -269,7 +269,7 @@ def soft_total(data, solution, rate):
 def test_the_soft_makespan_is_the_sum_over_all_paths(document, seed):
     shop = shop_from(document)
     run, solution = started(shop, "makespan", seed, framework="iterated", improver="soft_paths")
-    assume(soft_timing_serves(run.data))
+    assume(run.data.features & ~SERVES == 0)
     run.guarded(aad.improve, solution, np.zeros(3))
     schedule = explained(run, shop, "makespan", solution)["schedule"]
     assert math.isclose(soft_total(run.data, solution, 0.2), soft_makespan(shop, schedule, 0.2), abs_tol=0.01)

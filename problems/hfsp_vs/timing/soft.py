@@ -39,11 +39,6 @@ _SOFTPLUS = np.append(np.log1p(np.exp(-np.arange(_STEPS * _REACH) / _STEPS)), [0
 
 
 @kernel
-def soft_timing_serves(data: Data) -> bool:
-    return data.features & ~SERVES == 0
-
-
-@kernel
 def soft_terms_of(data: Data, lot: int, stage: int) -> Terms:
     return terms_in(data.soft_terms, data, lot, stage)
 
