@@ -38,10 +38,10 @@ def fork_workers(folder):
 
 @contextlib.contextmanager
 def warm_servers():
-    """Start two, since numba reads only once whether it checks bounds."""
+    """Start two, since numba reads only once whether it checks bounds. Such code runs too briefly to optimise."""
     with contextlib.ExitStack() as stack:
         folder = stack.enter_context(tempfile.TemporaryDirectory())
-        for name, settings in {"0": {}, "1": {"NUMBA_BOUNDSCHECK": "1"}}.items():
+        for name, settings in {"0": {}, "1": {"NUMBA_BOUNDSCHECK": "1", "NUMBA_OPT": "0"}}.items():
             with socket.create_server(os.path.join(folder, name), family=socket.AF_UNIX) as listener:
                 command = [sys.executable, Path(__file__).with_name("warm_server.py"), str(listener.fileno()), folder]
                 environment = {**child._SINGLE_THREADED, **os.environ, **settings}

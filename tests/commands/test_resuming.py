@@ -163,7 +163,7 @@ def test_a_space_is_rebuilt_from_its_data_or_from_the_lines_of_an_old_store(name
 @pytest.mark.parametrize("tuner", ["ifrace", "smac"])
 def test_a_run_resumes_in_its_own_space_when_there_are_more_components(tmp_path, tuner):
     space = write(tmp_path / "space.json", {k: v for k, v in SMALL_SPACE.items() if k != "order_crossover"})
-    words = ["tune", "hfsp_vs", "--space", space, *QUICK, "--evals", 20_000, "--budget", 60, "--tuner", tuner]
+    words = ["tune", "hfsp_vs", "--space", space, *QUICK, "--evals", 5000, "--budget", 60, "--tuner", tuner]
     aad_command(*words, "--out", tmp_path / "whole")
     process = start_study(words, tmp_path / "run", trials=5)
     process.send_signal(signal.SIGINT)

@@ -22,6 +22,7 @@ TINY_RICH = rich_shops(WITHOUT_HOURS, lots=3, stages=2, units=3, machines=2, sub
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=70)
 @given(TINY | TINY_RICH, st.sampled_from(["makespan", "makespan", "flow_time", "tardiness"]))
 def test_the_exact_front_equals_brute_force_and_no_heuristic_beats_it(document, objective):

@@ -137,6 +137,7 @@ def test_a_shop_beyond_the_tables_gets_a_default_that_serves_it(stages, scale):
     assert result.configuration["decoder"] == "SP_FA" and not result.configuration["move.reorder"]
 
 
+@pytest.mark.slow
 def test_filling_narrows_the_gaps_of_a_front():
     shop, default = random_shop(np.random.default_rng(3), 30, 6, 4), PROBLEM.configurations()["default"]
     few_prices = {**default, "annealing.sweeps": 1, "annealing.steps": 4}

@@ -21,6 +21,7 @@ CHOICES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("choices", CHOICES, ids=lambda choices: str(next(item for item in choices.items() if item[1])))
 @settings(max_examples=12)
 @given(shops() | rich_shops(), st.integers(0, 1000))

@@ -36,6 +36,7 @@ def begun(result, now):
     return {(lots[op["lot"]]["name"], op["stage"]): op for op in schedule if op["sublots"][0]["start"] < now}
 
 
+@pytest.mark.slow
 @settings(max_examples=100)
 @given(shops() | rich_shops(), st.sampled_from(list(CATALOGS)), st.integers(0, 60), st.integers(0, 30))
 def test_after_a_breakdown_and_a_rush_order_the_past_stands_and_the_whole_keeps_every_rule(

@@ -47,6 +47,7 @@ def test_both_presets_keep_every_rule(config, document, objective, seed):
         check_solution(document, solution)
 
 
+@pytest.mark.slow
 @settings(max_examples=120)
 @given(
     rich_shops(lots=3, stages=2, units=3, machines=2, sublots=2) | rich_shops(lots=2, stages=3, units=4, sublots=2),

@@ -44,6 +44,7 @@ def test_many_small_effects_are_found_under_noise():
     assert excess(best) < 0.6  # The middle of the space has 3.
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("simple", "winner"), [(1.5, "rich"), (-0.5, "simple")])
 def test_a_branch_is_judged_after_its_parameters_are_tuned(simple, winner):
     """At random settings, the rich branch costs 4."""
