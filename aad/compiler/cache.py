@@ -20,7 +20,7 @@ from numba.core import errors
 from aad.compiler import cache_files, state
 from aad.compiler.advice import advice
 from aad.compiler.cache_files import cache_folder
-from aad.compiler.extensions import is_overloaded, thaw
+from aad.compiler.extensions import has_fixed_signatures, is_overloaded, thaw
 from aad.compiler.fingerprint import Fingerprint
 from aad.compiler.kernels import KERNELS, USES_OVERRIDES, make_jitable, unique_copy
 from aad.errors import InputError, is_strict
@@ -76,6 +76,8 @@ def _compiled_copy(function: Any, options: dict[str, Any], copies: dict[Any, Any
 
     numba freezes a helper's globals when it first compiles it, so a shared one could outlive an edit in a notebook.
     """
+    if has_fixed_signatures(function):  # It converts its arguments and its result, which a copy would not.
+        return function
     plain = getattr(function, "py_func", function)
     names = dict(plain.__globals__)
     copy = unique_copy(plain, names)
@@ -85,8 +87,8 @@ def _compiled_copy(function: Any, options: dict[str, Any], copies: dict[Any, Any
     for name in names_used_by(plain):
         helper: Any = names.get(name)
         inner = getattr(helper, "py_func", helper)
-        can_be_copied = getattr(helper, "_can_compile", True) and not is_overloaded(helper)
-        if isinstance(inner, FunctionType) and can_be_copied and not (is_ours(inner) or is_settled(inner.__module__)):
+        is_users = isinstance(inner, FunctionType) and not (is_ours(inner) or is_settled(inner.__module__))
+        if is_users and not is_overloaded(helper):
             own = {**inherited, "forceinline": KERNELS.get(helper, False)}
             names[name] = copies[helper] if helper in copies else _compiled_copy(helper, own, copies)
     return copies[function]

@@ -38,9 +38,15 @@ def methods_of(jitclass: Any) -> list[Any]:
     return [*kind.jit_methods.values(), *kind.jit_static_methods.values(), *accessors]
 
 
+def has_fixed_signatures(function: Any) -> bool:
+    return not getattr(function, "_can_compile", True)
+
+
 def thaw(helper: Any) -> None:
     """Drop the machine code that numba holds for a helper, in which the globals of an earlier time are frozen."""
     if hasattr(helper, "recompile"):
+        if has_fixed_signatures(helper):  # numba would forget their return types.
+            helper.overloads = {each.signature: each for each in helper.overloads.values()}
         helper.recompile()
         return
     for template in builtin_registry.functions:

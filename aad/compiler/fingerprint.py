@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from aad.compiler.extensions import is_jitclass, methods_of, users_overloads
+from aad.compiler.extensions import has_fixed_signatures, is_jitclass, methods_of, users_overloads
 from aad.introspection.bytecode import code_objects, names_used_by
 from aad.introspection.origins import is_ours, is_settled
 
@@ -92,7 +92,7 @@ class Fingerprint:
             self._add(sorted(map(repr, value.targetoptions.items())))
             if self._visit_function(value.py_func):
                 self.freezing.append(value)
-                self._later.append(repr((value.locals, () if value._can_compile else value.nopython_signatures)))
+                self._later.append(repr((value.locals, value.nopython_signatures * has_fixed_signatures(value))))
         elif isinstance(wrapped := getattr(value, "__wrapped__", None), FunctionType):  # vectorize, cfunc
             self._visit_function(wrapped)
             self._later.append(repr((getattr(value, "types", None), getattr(value, "_sig", None))))

@@ -110,6 +110,16 @@ def test_a_functions_own_options_hold(options):
     assert aad.compile_for(alone, 5)(5) == alone(5)
 
 
+def test_a_declared_signature_converts_as_under_numba_and_stays_as_it_was():
+    nearest = numba.njit("int64(float32)")(lambda value: value + 0.5)
+
+    def caller(value):
+        return nearest(value)
+
+    for function in (caller, nearest):
+        assert aad.compile_for(function, 2.2)(2.2) == nearest(2.2) == 2
+
+
 def test_a_helper_with_a_fixed_signature_takes_the_generator():
     rng = np.random.default_rng(0)
     draw = numba.njit(numba.float64(numba.typeof(rng)))(lambda rng: rng.random())
