@@ -14,7 +14,8 @@ GAP = "gap to best known (%)"
 def measures(data: RunData) -> list[str]:
     """Return the headings of the columns. A scenario or a function has no objective but its cost."""
     names = data.facts["objectives"]
-    return [*(names if len(names) == 1 else (f"best {name}" for name in names)), *[GAP] * ("best_known" in data.facts)]
+    headings = names if len(names) == 1 and names[0] != "cost" else [f"best {name}" for name in names]
+    return [*headings, *[GAP] * ("best_known" in data.facts)]
 
 
 def measured(data: RunData, trials: Sequence[StoredTrial]) -> list[float]:

@@ -23,6 +23,7 @@ def telling_parts(names: Sequence[str]) -> list[Part]:
 
 def label(name: str, part: Part, room: int) -> str:
     """Return at most `room` characters. The page's script does the same."""
+    name = name.replace("\n", " ")
     if len(name) <= room:
         return name
     mark = "…" if room > 4 else ""
