@@ -22,7 +22,8 @@ from aad.compiler.advice import advice
 from aad.compiler.cache_files import cache_folder
 from aad.compiler.extensions import has_fixed_signatures, is_overloaded, thaw
 from aad.compiler.fingerprint import Fingerprint
-from aad.compiler.kernels import KERNELS, USES_OVERRIDES, make_jitable, unique_copy
+from aad.compiler.kernels import USES_OVERRIDES, make_jitable, unique_copy
+from aad.compiler.marks import KERNELS
 from aad.errors import InputError, is_strict
 from aad.introspection.bytecode import names_used_by
 from aad.introspection.origins import is_ours, is_settled

@@ -11,6 +11,7 @@ import numba
 from numba import types
 from numba.extending import overload
 
+from aad.compiler.marks import KERNELS, VIEWS
 from aad.errors import InputError
 from aad.introspection.origins import is_ours
 
@@ -22,7 +23,6 @@ USES_OVERRIDES = numba.version_info.short == TESTED_NUMBA and os.environ.get("AA
 SOLUTION = "a flat, contiguous int32 array; use aad.new_solutions, or .astype(np.int32)"
 SCORES = "a flat, contiguous float64 array; use aad.new_scores"
 
-KERNELS: dict[Callable[..., Any], bool] = {}  # For each, whether it is written out in its callers.
 _BY_ADDRESS: set[Callable[..., Any]] = set()
 
 
@@ -60,17 +60,12 @@ def _register_ours(function: Callable[..., Any], inline: bool) -> None:
             _check_layouts(function, dict(zip(function.__code__.co_varnames, kinds)) | named)
         return function
 
-    options: dict[str, Any] = {
-        "forceinline": inline,
-        "error_model": "numpy",
-        "fastmath": False,
-        "no_cfunc_wrapper": True,
-    }
+    options: dict[str, Any] = {"forceinline": inline, "error_model": "numpy", "fastmath": False}
     if USES_OVERRIDES:
         from aad.compiler.overrides import KernelPipeline
 
-        options["pipeline_class"] = KernelPipeline
-    overload(function, options, strict=False)(implementation)
+        options |= {"pipeline_class": KernelPipeline, "_nrt": True}
+    overload(function, {**options, "no_cfunc_wrapper": True}, strict=False)(implementation)
 
 
 def kernel(function: Function, inline: bool = True) -> Function:
@@ -86,6 +81,12 @@ def kernel(function: Function, inline: bool = True) -> Function:
 def large_kernel(function: Function) -> Function:
     """Like `kernel`, for a long function that several places call."""
     return kernel(function, inline=False)
+
+
+def view_kernel(function: Function) -> Function:
+    """Like `kernel`, for a function that returns a view on an address."""
+    VIEWS.add(function)
+    return kernel(function)
 
 
 def address_kernel(function: Function) -> Function:

@@ -16,7 +16,8 @@ from numba.core.imputils import impl_ret_borrowed
 from numba.extending import lower_builtin, type_callable
 from numba.np.arrayobj import populate_array
 
-from aad.compiler.kernels import KERNELS, SOLUTION, Function
+from aad.compiler.kernels import SOLUTION, Function
+from aad.compiler.marks import KERNELS, VIEWS
 from aad.compiler.state import SEARCH_TYPE
 from aad.types import Array, Search
 
@@ -31,6 +32,7 @@ ENTRIES: dict[int, Callable[..., float]] = {}
 def native(typer: Callable[..., Any], generate: Callable[..., Any]) -> Callable[[Function], Function]:
     def register(function: Function) -> Function:
         KERNELS[function] = True
+        VIEWS.add(function)
         type_callable(function)(lambda _: typer)
         lower_builtin(function, types.VarArg(types.Any))(generate)
         return function

@@ -6,12 +6,15 @@ This file is loaded only on the numba that it was tested with, and not under AAD
 from types import CodeType
 from typing import Any, ClassVar
 
+import numpy as np
 from llvmlite import binding
 from numba import config, types
-from numba.core import typed_passes, untyped_passes
+from numba.core import ir, typed_passes, untyped_passes
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, DefaultPassBuilder
-from numba.core.compiler_machinery import PassManager
+from numba.core.compiler_machinery import AnalysisPass, PassManager, register_pass
+
+from aad.compiler.marks import KERNELS, VIEWS
 
 # Linking once. numba optimises and assembles every function, and again for each caller, on copies of all that it calls.
 
@@ -120,6 +123,63 @@ class EntryPipeline(Compiler):  # type: ignore[misc]
         return [DefaultPassBuilder.define_nopython_pipeline(self.state)]
 
 
+# Borrowing. A function that only borrows arrays counts no references, which in short loops cost more than the work.
+
+_PLAIN_BUILTINS = (abs, bool, float, int, len, max, min, range, slice, np.maximum, np.minimum)
+_BORROWING = ("getattr", "getiter", "iternext", "pair_first", "build_tuple", "exhaust_iter", "cast", "phi", "null")
+
+
+def _is_plain_index(kind: Any) -> bool:
+    return all(map(_is_plain_index, kind)) if isinstance(kind, types.BaseTuple) else isinstance(kind, types.Integer)
+
+
+def _only_borrows(state: Any) -> bool:
+    """Tell whether a function is sure to make no array and to return none. When in doubt, it is not."""
+
+    def counted(kind: Any) -> bool:
+        return bool(state.targetctx.data_model_manager[kind].contains_nrt_meminfo())
+
+    def harmless(statement: Any) -> bool:
+        if isinstance(statement, ir.SetItem | ir.StaticSetItem):
+            _, index, value = state.calltypes[statement].args
+            return _is_plain_index(index) and not counted(value)
+        if isinstance(statement, ir.SetAttr):
+            return not counted(state.typemap[statement.value.name])
+        if not isinstance(statement, ir.Assign):
+            return isinstance(statement, ir.Del | ir.Terminator) and not isinstance(statement, ir.DynamicRaise)
+        value, result = statement.value, state.typemap[statement.target.name]
+        if not isinstance(value, ir.Expr) or value.op in _BORROWING:
+            return not isinstance(result, types.UnicodeType | types.List | types.DictType | types.Set)
+        if value.op == "call":
+            if isinstance(state.typemap[value.func.name], types.NamedTupleClass):
+                return not counted(result)
+            callee = getattr(state.typemap[value.func.name], "typing_key", None)
+            known = callee in _PLAIN_BUILTINS or callee in KERNELS or getattr(callee, "__module__", "") == "math"
+            drawn = callee == (types.NumPyRandomGeneratorType, "random")
+            return callee in VIEWS or ((known or drawn) and not counted(result))
+        if value.op in ("getitem", "static_getitem") and counted(result):
+            signature = state.calltypes.get(value)  # A tuple's member at a constant index has none.
+            index = signature.args[1] if signature else types.intp
+            return isinstance(index, types.SliceType) or _is_plain_index(index)
+        return not counted(result)
+
+    statements = (statement for block in state.func_ir.blocks.values() for statement in block.body)
+    return not counted(state.return_type) and all(map(harmless, statements))
+
+
+@register_pass(mutates_CFG=False, analysis_only=True)
+class _SkipCounting(AnalysisPass):  # type: ignore[misc]
+    _name = "aad_skip_counting"
+
+    def __init__(self) -> None:
+        super().__init__()
+
+    def run_pass(self, state: Any) -> bool:
+        if not state.func_ir.is_generator and _only_borrows(state):
+            state.targetctx = state.targetctx.subtarget(enable_nrt=False)
+        return False
+
+
 # Remembered types. numba works out the type of `a + b` from dozens of templates, and forgets it after each function.
 
 
@@ -169,7 +229,9 @@ class _QuickPasses(PassManager):  # type: ignore[misc]
         self._finalized = True
 
     def _runPass(self, index: int, step: Any, state: Any) -> None:
-        step.run_pass(state)
+        # IRLegalization only says when to let go of each variable.
+        if state.targetctx.enable_nrt or not isinstance(step, typed_passes.IRLegalization):
+            step.run_pass(state)
 
 
 class KernelPipeline(Compiler):  # type: ignore[misc]
@@ -179,6 +241,7 @@ class KernelPipeline(Compiler):  # type: ignore[misc]
 
     def define_pipelines(self) -> list[Any]:
         passes = DefaultPassBuilder.define_nopython_pipeline(self.state)
+        passes.add_pass_after(_SkipCounting, typed_passes.NoPythonSupportedFeatureValidation)
         if not any(isinstance(constant, CodeType) for constant in self.state.func_id.func.__code__.co_consts):
             needed = [(step, name) for step, name in passes.passes if step not in _SPARED]
             passes = _QuickPasses(passes.pipeline_name)

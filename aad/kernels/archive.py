@@ -5,26 +5,26 @@ Scores are kept sorted by the first objective. Solutions stay where they are; `a
 
 import numpy as np
 
-from aad.compiler.kernels import kernel
+from aad.compiler.kernels import kernel, view_kernel
 from aad.compiler.native import address_of, call_python, integers_at, move_bytes, reals_at
 from aad.compiler.state import MILESTONE
 from aad.kernels.arrays import copy_scores, copy_solution, relocate
 from aad.types import Array, Search
 
 
-@kernel
+@view_kernel
 def archived_scores(search: Search, index: int) -> Array:
     """Return the scores of one of the ``search.archive_size`` archived solutions."""
     width = search.objective_count + 1
     return reals_at(search.archive_scores + 8 * width * index, width)
 
 
-@kernel
+@view_kernel
 def _places(search: Search) -> Array:
     return integers_at(search.archive_places, search.archive_capacity + 1)
 
 
-@kernel
+@view_kernel
 def archived_solution(search: Search, index: int) -> Array:
     """Return one of the archived solutions. Copy it before changing it."""
     place = int(_places(search)[index])
