@@ -62,6 +62,8 @@ class Result:
         A `Milestone` for each change of the front, but only one while the evaluations grow by 5%; and one at the end.
     threads
         How many searches shared the archive.
+    abandoned
+        How many of the evaluations the decoder gave up early, as `hopeless`.
     """
 
     front: Array
@@ -75,6 +77,7 @@ class Result:
     violation: float = 0.0
     history: Sequence[Milestone] = field(default=(), repr=False)
     threads: int = 1
+    abandoned: int = 0
 
     def _described(self, index: int) -> dict[str, Any]:
         problem, run = self._problem, self._run
@@ -203,4 +206,5 @@ def run_algorithm(
         last.violation,
         history,
         threads,
+        sum(int(each.search["abandoned"]) for each in (run, *members)),
     )

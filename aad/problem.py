@@ -54,12 +54,17 @@ class Bounds:
     span
         About how far apart the ends of a good front lie. The cost of a front is most sensitive up to this distance
         from the ideal. If left out, it is the scale.
+    best, worst
+        Loose extremes between which the objectives lie, for frameworks with ``extreme_bounds`` to normalise by. If
+        left out, they are the ideal and the point one scale from it.
     """
 
     ideal: Sequence[float]
     scale: Sequence[float]
     step: Sequence[float] = ()
     span: Sequence[float] = ()
+    best: Sequence[float] = ()
+    worst: Sequence[float] = ()
 
 
 @dataclass(frozen=True)

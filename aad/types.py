@@ -25,6 +25,7 @@ class _Machinery:
     # What the next candidate has to beat, for `hopeless`.
     bar_kind: int
     bar: float
+    abandoned: int  # The decodes that it has ended early.
     weights: Array
 
     # The shape of a solution.
@@ -118,6 +119,8 @@ class Search(_Machinery):
         To read: the number of this search, from 0, among those that share an archive; and how many they are.
     ideal, scale, step
         To read: the problem's `Bounds`. As in all scores, a maximised objective is negated.
+    best_case, worst_case
+        To read: the `best` and `worst` of those bounds.
     low, high
         To set: the range by which aggregations normalise; at first `ideal` and ``ideal + scale``.
     prices, guidance
@@ -140,6 +143,8 @@ class Search(_Machinery):
     ideal: Array
     scale: Array
     step: Array
+    best_case: Array
+    worst_case: Array
     low: Array
     high: Array
     prices: Array

@@ -116,12 +116,15 @@ def hopeless(search: Search, objectives: Array) -> bool:
     """
     if search.bar_kind == NO_BAR:
         return False
+    value = 0.0
     if search.bar_kind == AGGREGATE_BAR:
-        return aggregate(search, objectives, search.weights) > search.bar and is_covered(search, objectives)
-    total = 0.0
-    for objective in range(search.objective_count):
-        total += search.prices[objective] * objectives[objective]
-    return total > search.bar and is_covered(search, objectives)
+        value = aggregate(search, objectives, search.weights)
+    else:
+        for objective in range(search.objective_count):
+            value += search.prices[objective] * objectives[objective]
+    is_hopeless = value > search.bar and is_covered(search, objectives)
+    search.abandoned += is_hopeless
+    return is_hopeless
 
 
 @address_kernel

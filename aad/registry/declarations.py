@@ -106,7 +106,8 @@ def checked_bounds(problem: Problem, instance: Any) -> Bounds | None:
     bounds, count = problem.bounds(instance), len(problem.objectives)
     if not isinstance(bounds, Bounds):
         raise _refusal(problem, problem.bounds, "bounds() must return an aad.Bounds")
-    for name in ("ideal", "scale", *(each for each in ("step", "span") if np.size(getattr(bounds, each)))):
+    given = [each for each in ("step", "span", "best", "worst") if np.size(getattr(bounds, each))]
+    for name in ("ideal", "scale", *given):
         values = np.asarray(getattr(bounds, name), float)
         if values.size not in (1, count) or np.isnan(values).any():
             raise _refusal(problem, problem.bounds, f"its {name} needs one number for each objective, {count} in all")

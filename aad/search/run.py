@@ -109,6 +109,8 @@ class Run:
         search.ideal[:count] = search.low[:count] = self.signs * bounds.ideal
         search.scale[:count] = bounds.scale
         search.high[:count] = search.ideal[:count] + bounds.scale
+        search.best_case[:count] = self.signs * bounds.best if np.size(bounds.best) else search.low[:count]
+        search.worst_case[:count] = self.signs * bounds.worst if np.size(bounds.worst) else search.high[:count]
         by_size = np.divide(bounds.scale, max(1, self._size) ** 0.5)
         search.step[:count] = bounds.step if np.size(bounds.step) else by_size
 

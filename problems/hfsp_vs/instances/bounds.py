@@ -142,3 +142,10 @@ def lower_bound(shop: Shop, objective: str) -> int:
     if objective == "tardiness" and shop.due is not None:
         return int(weight @ np.maximum(relaxed.completions - shop.due, 0))
     return max(int(relaxed.completions.max()), *map(relaxed.stage_bound, range(shop.stages)))
+
+
+def makespan_extremes(shop: Shop) -> tuple[int, int]:
+    """The longest lot alone in sublots of one unit, and all lots unsplit, one after another. Features are ignored."""
+    pace, transport = shop.unit_time * shop.visits, shop.transport * shop.visits
+    alone = (pace + transport).sum(axis=0) + pace.max(axis=0) * (shop.units - 1)
+    return int(alone.max()), int((shop.work * shop.visits + transport).sum())
