@@ -27,6 +27,7 @@ _SENTENCES = {
     "improver": "The improver {} searches around a solution.",
     "inserter": "The inserter {} finds an item's best place.",
 }
+_CONDITION = r" *\{if (not )?(\w+)\}"
 _ORDER = (
     "framework",
     "initializer",
@@ -127,12 +128,12 @@ def _in_slots(entries: Sequence[Component], kind: str) -> str:
 
 
 def _filled(entry: Component, steps: Sequence[str], known: Mapping[str, Any]) -> Iterator[str]:
-    """{NAME} stands for its value. A line that ends in {if NAME} is left out where that is 0 or false."""
+    """{NAME} stands for its value. A line is left out unless its {if NAME} or {if not NAME} holds."""
     for step in steps:
-        for name in (name for name in re.findall(r"\{(?:if )?(\w+)\}", step) if name not in known):
+        for name in (name for name in re.findall(r"\{(?:if |if not )?(\w+)\}", step) if name not in known):
             warnings.warn(f"{entry.place}: its pseudocode has an {unknown('name', name, known)}", stacklevel=1)
-        if all(known.get(name, True) for name in re.findall(r"\{if (\w+)\}", step)):
-            step = re.sub(r" *\{if \w+\}", "", step)
+        if all(bool(known.get(name, not no)) != bool(no) for no, name in re.findall(_CONDITION, step)):
+            step = re.sub(_CONDITION, "", step)
             yield re.sub(r"\{(\w+)\}", lambda match: _shown(known.get(match[1], match[0]), 3), step)
 
 
