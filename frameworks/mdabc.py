@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 import aad
-from aad import Array, Categorical, Generator, Integer, Search, kernel
+from aad import Array, Categorical, Generator, Integer, Real, Search, kernel
 
 from .shared.decomposition import (
+    EXTREME_BOUNDS,
     INSTANCE_BOUNDS,
+    fix_bounds,
     nearest_weights,
     populate,
     refresh_fitness,
@@ -17,6 +19,7 @@ from .shared.decomposition import (
     spread_weights,
     track_bounds,
 )
+from .shared.ties import TIES
 
 MOST_REPLACED = 2
 
@@ -44,10 +47,10 @@ def _closeness(search: Search, scores: Array) -> float:
 
 
 @kernel
-def employed_bees(search: Search, colony: Colony, full_descent: bool) -> None:
+def employed_bees(search: Search, colony: Colony, full_descent: bool, ties: bool) -> None:
     """Try each subproblem's current move. A gain leads back to the first move, and a failure on to the next.
 
-    A full descent goes on until the last move has failed.
+    A full descent goes on until the last move has failed. A tie counts as a failure, even if the bee takes it.
     """
     solutions, scores, weights, fitness, _, move, stale = colony
     trial = len(weights)
@@ -60,8 +63,9 @@ def employed_bees(search: Search, colony: Colony, full_descent: bool) -> None:
             aad.evaluate(search, solutions[trial], scores[trial])
             value = aad.aggregate(search, scores[trial], weights[bee])
             move[bee] += 1
-            if value < fitness[bee]:
+            if value < fitness[bee] or (ties and value == fitness[bee]):
                 aad.copy_member(search, solutions, scores, trial, bee)
+            if value < fitness[bee]:
                 fitness[bee], move[bee], stale[bee] = value, 0, 0
             if move[bee] == search.move_count:
                 move[bee] = 0
@@ -71,10 +75,24 @@ def employed_bees(search: Search, colony: Colony, full_descent: bool) -> None:
 
 
 @kernel
-def onlookers(search: Search, colony: Colony, rng: Generator) -> None:
+def _mutate(search: Search, child: Array, chance: float, rng: Generator) -> None:
+    """With this chance each, apply one of the moves that see only the order, and one of the others."""
+    for only_order in (True, False):
+        pick, seen = -1, 0
+        for move in range(search.move_count if rng.random() < chance else 0):
+            if aad.is_order_move(search, move) == only_order:
+                seen += 1
+                pick = move if aad.below(rng, seen) == 0 else pick
+        if seen:
+            aad.apply_move(search, pick, child)
+
+
+@kernel
+def onlookers(search: Search, colony: Colony, child_mutation: float, challenges_parents: bool, rng: Generator) -> None:
     """Cross the winners of tournaments with their neighbours, and let each child replace a few that it beats."""
     solutions, scores, weights, fitness, near, _, stale = colony
     count = child = len(weights)
+    parents = np.empty(2, np.int64)
     for _turn in range(count):
         if not aad.running(search):
             return
@@ -83,8 +101,12 @@ def onlookers(search: Search, colony: Colony, rng: Generator) -> None:
         mate = near[bee, aad.below(rng, near.shape[1])]
         better, worse = (mate, bee) if aad.aggregate(search, scores[mate], weights[bee]) < fitness[bee] else (bee, mate)
         aad.cross(search, solutions[better], solutions[worse], solutions[child])
+        if child_mutation > 0:
+            _mutate(search, solutions[child], child_mutation, rng)
         aad.evaluate(search, solutions[child], scores[child])
-        replace_beaten(search, solutions, scores, weights, fitness, stale, near[bee], MOST_REPLACED, rng)
+        parents[0], parents[1] = bee, mate
+        rivals = parents if challenges_parents else near[bee]
+        replace_beaten(search, solutions, scores, weights, fitness, stale, rivals, MOST_REPLACED, False, rng)
 
 
 @kernel
@@ -124,6 +146,10 @@ def new_colony(search: Search, subproblems: int, neighbours: int, rng: Generator
     subproblems=Integer(30, 300, default=245, meaning="weight vectors, each with one solution"),
     instance_bounds=INSTANCE_BOUNDS,
     full_descent=Categorical((False, True), meaning="whether a bee's descent runs to its end in one generation"),
+    extreme_bounds=EXTREME_BOUNDS,
+    ties=TIES,
+    child_mutation=Real(0, 1, default=0, meaning="the chance of a move on a child's order, and of one beyond it"),
+    challenges_parents=Categorical((False, True), meaning="whether a child challenges its parents, not the neighbours"),
 )
 def mdabc(
     search: Search,
@@ -133,6 +159,10 @@ def mdabc(
     subproblems: int,
     instance_bounds: bool,
     full_descent: bool,
+    extreme_bounds: bool,
+    ties: bool,
+    child_mutation: float,
+    challenges_parents: bool,
 ) -> None:
     """Employed bees descend over the moves, onlookers cross with neighbours, and scouts exchange stale solutions.
 
@@ -144,21 +174,25 @@ def mdabc(
     until the budget ends:
         employed bees, for each subproblem:
             try its current move, and keep the result if it is better by {aggregation}
+            keep it too if it ties {if ties}
             go back to the first move after a gain, else on to the next
             repeat that until the last move has failed {if full_descent}
         onlookers, {subproblems} times:
             pick a solution by a tournament on TOPSIS closeness
             cross it with one of its {neighbours} neighbours by {crossover}, with the better of the two first
-            the child replaces at most 2 neighbours that it beats
+            with probability {child_mutation} each: a move on its order, and one beyond it {if child_mutation}
+            the child replaces at most 2 neighbours that it beats {if not challenges_parents}
+            the child replaces those of its parents that it beats {if challenges_parents}
         scouts, for each subproblem without a gain for {limit} generations:
             exchange solutions with a neighbour whose solution it dominates, or else a random one
     return the archive
     """
     colony, first = new_colony(search, subproblems, neighbours, rng), True
+    are_fixed = fix_bounds(search, instance_bounds, extreme_bounds)
     while aad.running(search):
-        if track_bounds(search, colony.scores, subproblems, first, instance_bounds):
+        if track_bounds(search, colony.scores, subproblems, first, are_fixed):
             refresh_fitness(search, colony.scores, colony.weights, colony.fitness)
         first = False
-        employed_bees(search, colony, full_descent)
-        onlookers(search, colony, rng)
+        employed_bees(search, colony, full_descent, ties)
+        onlookers(search, colony, child_mutation, challenges_parents, rng)
         scouts(search, colony, limit, rng)

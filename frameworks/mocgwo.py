@@ -7,6 +7,7 @@ from aad import Array, Generator, Integer, Real, Search, kernel
 
 from .nsga2 import sort_best_first
 from .shared.decomposition import populate
+from .shared.ties import TIES, is_tie
 
 
 @kernel
@@ -17,7 +18,7 @@ def _surroundings(wolf: int, side: int, cells: Array) -> None:
 
 
 @kernel
-def _descend(search: Search, solutions: Array, scores: Array, child: int, trial: int) -> None:
+def _descend(search: Search, solutions: Array, scores: Array, child: int, trial: int, ties: bool) -> None:
     """Variable neighbourhood search by dominance: back to the first move after each gain."""
     move = 0
     while move < search.move_count and aad.running(search):
@@ -25,9 +26,10 @@ def _descend(search: Search, solutions: Array, scores: Array, child: int, trial:
         aad.apply_move(search, move, solutions[trial])
         aad.evaluate(search, solutions[trial], scores[trial])
         move += 1
-        if aad.dominates(search, scores[trial], scores[child]):
+        gains = aad.dominates(search, scores[trial], scores[child])
+        if gains or (ties and is_tie(search, scores[trial], scores[child])):
             aad.copy_member(search, solutions, scores, trial, child)
-            move = 0
+            move = 0 if gains else move
 
 
 @aad.component(
@@ -37,9 +39,10 @@ def _descend(search: Search, solutions: Array, scores: Array, child: int, trial:
     archive_lead=Real(0, 1, default=0.2, meaning="the chance to follow an archived solution"),
     mutation_rate=Real(0, 1, default=0.5, meaning="the chance of a move on a child"),
     search_rate=Real(0, 1, default=0.2, meaning="the chance of a descent from a child"),
+    ties=TIES,
 )
 def mocgwo(
-    search: Search, rng: Generator, side: int, archive_lead: float, mutation_rate: float, search_rate: float
+    search: Search, rng: Generator, side: int, archive_lead: float, mutation_rate: float, search_rate: float, ties: bool
 ) -> None:
     """Wolves on a grid cross with one of the three best around them, or an archived leader, then search nearby.
 
@@ -56,6 +59,7 @@ def mocgwo(
             with probability {mutation_rate}: apply a random move
             with probability {search_rate}: descend over the moves, by dominance
             the child replaces the wolf if it dominates it, or the worst around if neither dominates
+            a move or a child that ties is taken as if it dominated {if ties}
     return the archive
     """
     pack = side * side
@@ -78,8 +82,9 @@ def mocgwo(
                 aad.apply_move(search, aad.random_move(search, rng), solutions[child])
             aad.evaluate(search, solutions[child], scores[child])
             if rng.random() < search_rate:
-                _descend(search, solutions, scores, child, trial)
-            if aad.dominates(search, scores[child], scores[wolf]):
+                _descend(search, solutions, scores, child, trial, ties)
+            is_level = ties and is_tie(search, scores[child], scores[wolf])
+            if is_level or aad.dominates(search, scores[child], scores[wolf]):
                 aad.copy_member(search, solutions, scores, child, wolf)
             elif not aad.dominates(search, scores[wolf], scores[child]):
                 aad.copy_member(search, solutions, scores, child, cells[8])

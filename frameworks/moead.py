@@ -8,7 +8,9 @@ import aad
 from aad import Array, Generator, Integer, Real, Search, kernel
 
 from .shared.decomposition import (
+    EXTREME_BOUNDS,
     INSTANCE_BOUNDS,
+    fix_bounds,
     nearest_weights,
     populate,
     refresh_fitness,
@@ -16,6 +18,7 @@ from .shared.decomposition import (
     spread_weights,
     track_bounds,
 )
+from .shared.ties import TIES
 
 _USES = ["initializer", "aggregation", "move", "crossover"]
 _PARAMETERS: dict[str, Any] = {
@@ -26,6 +29,8 @@ _PARAMETERS: dict[str, Any] = {
     "crossover_rate": Real(0, 1, default=0.8, meaning="the chance of a crossover"),
     "mutation_rate": Real(0, 1, default=0.8, meaning="the chance of a move after it"),
     "instance_bounds": INSTANCE_BOUNDS,
+    "extreme_bounds": EXTREME_BOUNDS,
+    "ties": TIES,
 }
 
 
@@ -60,7 +65,8 @@ def _evolve(
     rng: Generator,
     sizes: tuple[int, int, int],
     rates: tuple[float, float, float, float],
-    instance_bounds: bool,
+    are_fixed: bool,
+    ties: bool,
     matched: bool,
 ) -> None:
     subproblems, neighbours, replacements = sizes
@@ -70,11 +76,11 @@ def _evolve(
     solutions, scores = aad.new_solutions(search, subproblems + 1), aad.new_scores(search, subproblems + 1)
     fitness, stale = np.empty(subproblems), np.zeros(subproblems, np.int64)
     populate(search, solutions, scores, subproblems)
-    track_bounds(search, scores, subproblems, True, instance_bounds)
+    track_bounds(search, scores, subproblems, True, are_fixed)
     if matched and aad.running(search):
         _match_to_weights(search, solutions, scores, weights, rng)
     while aad.running(search):
-        track_bounds(search, scores, subproblems, False, instance_bounds)
+        track_bounds(search, scores, subproblems, False, are_fixed)
         refresh_fitness(search, scores, weights, fitness)
         for own in range(subproblems):
             if not aad.running(search):
@@ -94,7 +100,7 @@ def _evolve(
             if matched and rng.random() < part_mutation_rate:
                 _mutate_beyond_order(search, solutions[child], rng)
             aad.evaluate(search, solutions[child], scores[child])
-            replace_beaten(search, solutions, scores, weights, fitness, stale, pool, replacements, rng)
+            replace_beaten(search, solutions, scores, weights, fitness, stale, pool, replacements, ties, rng)
 
 
 @aad.component("framework", uses=_USES, **_PARAMETERS)
@@ -108,6 +114,8 @@ def moead(
     crossover_rate: float,
     mutation_rate: float,
     instance_bounds: bool,
+    extreme_bounds: bool,
+    ties: bool,
 ) -> None:
     """Each subproblem breeds with a neighbour, and the child replaces a few neighbours that it beats.
 
@@ -121,10 +129,12 @@ def moead(
         child <- its solution, crossed with one of the pool by {crossover} with probability {crossover_rate}
         apply a random move: with probability {mutation_rate} after a crossover, else always
         the child replaces at most {replacements} of the pool that it beats by {aggregation}
+        a tie counts as a win for the child {if ties}
     return the archive
     """
     rates = locality, crossover_rate, mutation_rate, 0.0
-    _evolve(search, rng, (subproblems, neighbours, replacements), rates, instance_bounds, False)
+    are_fixed = fix_bounds(search, instance_bounds, extreme_bounds)
+    _evolve(search, rng, (subproblems, neighbours, replacements), rates, are_fixed, ties, False)
 
 
 @aad.component(
@@ -143,6 +153,8 @@ def phmoead(
     crossover_rate: float,
     mutation_rate: float,
     instance_bounds: bool,
+    extreme_bounds: bool,
+    ties: bool,
     part_mutation_rate: float,
 ) -> None:
     """MOEA/D with first solutions matched to the weights that suit them, and a second mutation beyond the order.
@@ -159,7 +171,9 @@ def phmoead(
         apply a random move: with probability {mutation_rate} after a crossover, else always
         with probability {part_mutation_rate}: apply a move that goes beyond the order
         the child replaces at most {replacements} of the pool that it beats by {aggregation}
+        a tie counts as a win for the child {if ties}
     return the archive
     """
     rates = locality, crossover_rate, mutation_rate, part_mutation_rate
-    _evolve(search, rng, (subproblems, neighbours, replacements), rates, instance_bounds, True)
+    are_fixed = fix_bounds(search, instance_bounds, extreme_bounds)
+    _evolve(search, rng, (subproblems, neighbours, replacements), rates, are_fixed, ties, True)

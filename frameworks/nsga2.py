@@ -6,6 +6,7 @@ import aad
 from aad import Array, Generator, Integer, Real, Search, kernel
 
 from .shared.decomposition import populate
+from .shared.ties import TIES, is_tie
 
 
 @kernel
@@ -97,8 +98,11 @@ def _winner(contestants: Array, at: int, keys: Array) -> int:
     population=Integer(10, 300, default=100, log=True, meaning="parents, and children, in a generation"),
     crossover_rate=Real(0, 1, default=0.9, meaning="the chance of a crossover"),
     mutation_rate=Real(0, 1, default=0.8, meaning="the chance of a move after it"),
+    ties=TIES,
 )
-def nsga2(search: Search, rng: Generator, population: int, crossover_rate: float, mutation_rate: float) -> None:
+def nsga2(
+    search: Search, rng: Generator, population: int, crossover_rate: float, mutation_rate: float, ties: bool
+) -> None:
     """Parents by tournament; of parents and children, the best fronts survive, and of the last the least crowded.
 
     Source: Deb, Pratap, Agarwal and Meyarivan (2002).
@@ -111,6 +115,7 @@ def nsga2(search: Search, rng: Generator, population: int, crossover_rate: float
             pick two parents by binary tournaments on front and crowding distance
             child <- their cross by {crossover} with probability {crossover_rate}, else a copy of one
             apply a random move: with probability {mutation_rate} after a crossover, else always
+            if the child ties with its first parent, it also takes that one's place {if ties}
         population <- the best {population} of parents and children
     return the archive
     """
@@ -129,10 +134,12 @@ def nsga2(search: Search, rng: Generator, population: int, crossover_rate: float
             one, other = _winner(contestants, 4 * turn, keys), _winner(contestants, 4 * turn + 2, keys)
             crossed = rng.random() < crossover_rate
             if crossed:
-                better, worse = (one, other) if keys[one] <= keys[other] else (other, one)
-                aad.cross(search, solutions[better], solutions[worse], solutions[child])
+                one, other = (one, other) if keys[one] <= keys[other] else (other, one)
+                aad.cross(search, solutions[one], solutions[other], solutions[child])
             else:
                 aad.copy_solution(search, solutions[one], solutions[child])
             if not crossed or rng.random() < mutation_rate:
                 aad.apply_move(search, aad.random_move(search, rng), solutions[child])
             aad.evaluate(search, solutions[child], scores[child])
+            if ties and is_tie(search, scores[child], scores[one]):
+                aad.copy_member(search, solutions, scores, child, one)

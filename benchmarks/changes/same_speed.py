@@ -15,7 +15,7 @@ import aad
 SHOPS = [(20, 3), (60, 8), (100, 10)]
 RELEASED = read_json(ROOT / "benchmarks/shops/released_defaults.json")["makespan"]  # Both sides can run it.
 CHANGES = {
-    "paper": None,
+    "MDABC with the paper's values": None,
     "the released default": {},
     "its moves, decoded forwards": {"decoder": "arrival", "annealing.polish": 0},
     "its moves, decoded backwards": {"decoder": "mirrored", "annealing.polish": 0},
@@ -33,7 +33,7 @@ def answer_requests():
     for line in sys.stdin:
         lots, stages, name = line.strip().split(" ", 2)
         shop = shop_of(problem, lots, stages)
-        config = name if CHANGES[name] is None else RELEASED | CHANGES[name]
+        config = {"framework": "mdabc"} if CHANGES[name] is None else RELEASED | CHANGES[name]
         evaluations = 3_000_000 // problem.size(shop)
         print(aad.solve(problem, shop, config, evaluations=evaluations).seconds, flush=True)
 

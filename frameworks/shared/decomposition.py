@@ -21,6 +21,7 @@ from aad import (
 )
 
 INSTANCE_BOUNDS = Categorical((False, True), meaning="whether to normalise by the instance, not the population")
+EXTREME_BOUNDS = Categorical((False, True), meaning="whether to normalise by the instance's extremes instead")
 
 
 @kernel
@@ -68,10 +69,18 @@ def populate(search: Search, solutions: Array, scores: Array, count: int) -> Non
 
 
 @kernel
-def track_bounds(search: Search, scores: Array, count: int, first: bool, instance_bounds: bool) -> bool:
+def fix_bounds(search: Search, instance_bounds: bool, extreme_bounds: bool) -> bool:
+    """Tell whether the aggregation's bounds stay as they now are. Those of `instance_bounds` are there at first."""
+    for objective in range(search.objective_count if extreme_bounds else 0):
+        search.low[objective], search.high[objective] = search.best_case[objective], search.worst_case[objective]
+    return instance_bounds or extreme_bounds
+
+
+@kernel
+def track_bounds(search: Search, scores: Array, count: int, first: bool, are_fixed: bool) -> bool:
     """Widen the aggregation's bounds to what the population has had. Tell whether they moved."""
     moved = first
-    for objective in range(0 if instance_bounds else search.objective_count):
+    for objective in range(0 if are_fixed else search.objective_count):
         low, high = (np.inf, -np.inf) if first else (search.low[objective], search.high[objective])
         for member in range(count):
             if is_feasible(scores[member]):
@@ -97,17 +106,18 @@ def replace_beaten(
     stale: Array,
     rivals: Array,
     most: int,
+    ties: bool,
     rng: Generator,
 ) -> None:
-    """Let the last row, a child, replace up to `most` of the rivals that it beats at their own weights."""
+    """Let the last row, a child, replace up to `most` of the rivals that it beats, or `ties`, at their own weights."""
     child, index = len(solutions) - 1, below(rng, len(rivals))
     for _ in range(len(rivals)):
         rival = rivals[index]
         index = index + 1 if index + 1 < len(rivals) else 0
         value = aggregate(search, scores[child], weights[rival])
-        if value < fitness[rival]:
+        if value < fitness[rival] or (ties and value == fitness[rival]):
             copy_member(search, solutions, scores, child, rival)
-            fitness[rival], stale[rival] = value, 0
+            fitness[rival], stale[rival] = value, 0 if value < fitness[rival] else stale[rival]
             most -= 1
             if most == 0:
                 return

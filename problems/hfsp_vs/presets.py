@@ -15,7 +15,7 @@ LEAST_OPEN = 0.98  # Of the time, for every machine, if an improver is to do wel
 LEAST_LOTS_FOR_RESTARTS = 20  # With fewer, every run finds the same order, and the best plan may lie far from it.
 PAPER_MOVES = ("insert", "swap", "change", "insert_change", "swap_change")
 
-PAPER = {
+PUBLISHED = {
     "framework": "mdabc",
     "mdabc.limit": 21,
     "mdabc.neighbours": 10,
@@ -26,6 +26,28 @@ PAPER = {
     "aggregation": "normalised_weighted_sum",
     "order_crossover": "PBX",
 }
+# What the paper leaves open; docs/paper.md says how each was chosen.
+_READING = {
+    "ties": True,
+    "instance_bounds": False,
+    "extreme_bounds": True,
+    "full_descent": True,
+    "child_mutation": 0.2,
+    "challenges_parents": True,
+}
+_OPENS = False
+_BOUNDS = ("instance_bounds", "extreme_bounds")
+_OPEN_CHOICES = {
+    "mdabc": tuple(_READING),
+    **dict.fromkeys(("moead", "phmoead"), ("ties", *_BOUNDS)),
+    **dict.fromkeys(("nsga2", "mocgwo"), ("ties",)),
+}
+
+
+def reading_for(framework: str) -> dict[str, Any]:
+    """Return our answers to the paper's open choices, as far as they concern this framework."""
+    opening = {f"{move}.opens": _OPENS for move in PAPER_MOVES if move.endswith("change")}
+    return {f"{framework}.{name}": _READING[name] for name in _OPEN_CHOICES[framework]} | opening
 
 
 def stored(name: str) -> dict[str, Any]:
@@ -67,8 +89,7 @@ def paper_space(framework: str) -> dict[str, Any]:
     orders = ("SPT", "VSPT", "NEH", "GRASP", "GRASP_NEH", "RI")
     return {
         "framework": framework,
-        "*.instance_bounds": False,
-        "mdabc.full_descent": False,
+        **reading_for(framework),
         "initializer": [f"{split}_{order}" for split in ("UI", "RI", "MI") for order in orders],
         "decoder": ["LP_FA", "LP_FC", "SP_FA", "SP_FC"],
         "aggregation": ["weighted_sum", "normalised_weighted_sum", "tchebycheff", "normalised_tchebycheff"],

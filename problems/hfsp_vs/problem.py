@@ -10,7 +10,7 @@ import numpy as np
 from aad import Array, Bounds, Encoding, Generator, InputError, Problem, RuleSlot
 
 from . import presets
-from .instances.bounds import lower_bound, stage_bounds
+from .instances.bounds import lower_bound, makespan_extremes, stage_bounds
 from .instances.data import Data, data_of
 from .instances.generator import SETS, random_shop
 from .instances.rich_generator import shop_like
@@ -118,11 +118,14 @@ class HybridFlowShop(Problem):
     def bounds(self, instance: Shop) -> Bounds:
         makespan, visits = max(1, lower_bound(instance, "makespan")), instance.visits
         operations, step, scale = int(visits.sum()), max(float(instance.work[visits].mean()), 1.0), 0.1 * makespan
+        least, (best, worst) = lower_bound(instance, self.objectives[0]), makespan_extremes(instance)
         if self.objectives[0] != "makespan":
             weight = 1 if instance.weight is None else max(float(instance.weight.mean()), 1.0)
             step, scale = step * instance.lots**0.5 * weight, scale * instance.lots * weight
+            best, worst = least, least + int(worst * instance.lots * weight)
         span = front_span(instance, self.objectives[0], scale) if self._has_our_objectives else ()
-        return Bounds((lower_bound(instance, self.objectives[0]), operations), (scale, operations), (step, 1), span)
+        extremes = (best, operations), (worst, operations * instance.max_sublots)
+        return Bounds((least, operations), (scale, operations), (step, 1), span, *extremes)
 
     def size(self, instance: Shop) -> int:
         return instance.lots * instance.stages
@@ -137,7 +140,8 @@ class HybridFlowShop(Problem):
         }
 
     def configurations(self) -> dict[str, Mapping[str, Any]]:
-        return {"default": presets.tuned(self.objectives[0]), "paper": presets.PAPER}
+        paper = presets.PUBLISHED | presets.reading_for("mdabc")
+        return {"default": presets.tuned(self.objectives[0]), "paper": paper}
 
     def default_for(self, instance: Shop) -> Mapping[str, Any] | None:
         return (presets.for_rich_shop if instance.is_rich else presets.for_plain_shop)(instance, self.objectives[0])

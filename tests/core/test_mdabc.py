@@ -68,7 +68,7 @@ def test_an_employed_bee_keeps_a_gain_and_starts_its_moves_again_or_else_goes_on
     for _ in range(8):
         before = copy.deepcopy(colony)
         tried.clear()
-        run.guarded(mdabc.employed_bees, colony, False)
+        run.guarded(mdabc.employed_bees, colony, False, False)
         assert len(tried) == BEES
         for bee, (move, start, candidate, _) in enumerate(tried):
             assert move == before.move[bee] and start.tolist() == before.solutions[bee].tolist()
@@ -83,7 +83,7 @@ def test_an_employed_bee_keeps_a_gain_and_starts_its_moves_again_or_else_goes_on
 def test_a_full_descent_ends_only_when_every_move_has_failed_in_turn(hive, monkeypatch):
     (run, colony), tried = hive, watch(monkeypatch, "apply_move")
     colony.stale[:], before = 3, colony.solutions.copy()
-    run.guarded(mdabc.employed_bees, colony, True)
+    run.guarded(mdabc.employed_bees, colony, True, False)
     calls = iter(tried)
     for bee in range(BEES):
         current, due, stale = before[bee], 0, 4
@@ -101,7 +101,7 @@ def test_an_onlookers_child_comes_from_neighbours_and_replaces_two_that_it_beats
     run, colony = hive
     colony.stale[:] = 7
     crossed = watch(monkeypatch, "cross", lambda: colony.solutions[:BEES].tolist())
-    run.guarded(mdabc.onlookers, colony, np.random.default_rng(2))
+    run.guarded(mdabc.onlookers, colony, 0.0, False, np.random.default_rng(2))
     populations, replacements = [*(seen for *_, seen in crossed), colony.solutions[:BEES].tolist()], []
     for (first, second, _, child, before), after in zip(crossed, populations[1:]):
         replaced = {bee for bee in range(BEES) if after[bee] != before[bee]}
@@ -119,13 +119,31 @@ def test_an_onlookers_child_comes_from_neighbours_and_replaces_two_that_it_beats
     assert_true_to_its_solutions(run, colony)
 
 
+def test_a_child_that_challenges_its_parents_meets_no_other_rival(hive, monkeypatch):
+    (run, colony), outcomes = hive, set()
+    crossed = watch(monkeypatch, "cross", lambda: colony.solutions[:BEES].copy())
+    monkeypatch.setattr(mdabc, "replace_beaten", lambda *given: outcomes.add(tuple(given[6])))
+    run.guarded(mdabc.onlookers, colony, 0.0, True, np.random.default_rng(2))
+    parents = {frozenset((tuple(first), tuple(second))) for first, second, *_ in crossed}
+    assert {frozenset(tuple(colony.solutions[bee]) for bee in pair) for pair in outcomes} == parents
+
+
+@pytest.mark.parametrize("chance", [0.0, 0.5, 1.0])
+def test_a_child_gets_a_move_on_its_order_with_the_chance_of_a_mutation(hive, monkeypatch, chance):
+    (run, colony), tried, rng = hive, watch(monkeypatch, "apply_move"), np.random.default_rng(2)
+    for _ in range(10):
+        run.guarded(mdabc.onlookers, colony, chance, False, rng)
+    assert len(tried) == pytest.approx(10 * BEES * chance, abs=60 * chance * (1 - chance))
+    assert_true_to_its_solutions(run, colony)
+
+
 def test_a_tournament_goes_to_the_solution_closer_to_the_ideal_and_the_better_parent_comes_first(hive, monkeypatch):
     run, colony = hive
     monkeypatch.setattr(mdabc, "replace_beaten", lambda *arguments: arguments[-1].random())
     shares = (colony.scores[:BEES, :2] - run.search.low[:2]) / (run.search.high[:2] - run.search.low[:2])
     to_best, to_worst = np.linalg.norm(shares, axis=1), np.linalg.norm(1 - shares, axis=1)
     closeness, crossed = to_worst / (to_best + to_worst), watch(monkeypatch, "cross")
-    run.guarded(mdabc.onlookers, colony, np.random.default_rng(2))
+    run.guarded(mdabc.onlookers, colony, 0.0, False, np.random.default_rng(2))
     # Each turn draws two contestants, a mate, and the neighbour with which replacing begins.
     draws, mate_came_first = (
         (np.random.default_rng(2).random((BEES, 4))[:, :3] * (BEES, BEES, NEIGHBOURS)).astype(int),
@@ -166,5 +184,5 @@ def test_a_generation_is_employed_bees_then_onlookers_then_scouts(hive, monkeypa
     for name in ("employed_bees", "onlookers", "scouts"):
         monkeypatch.setattr(mdabc, name, noting(name, getattr(mdabc, name)))
     run.search.max_evaluations = run.search.evaluations + 5 * BEES
-    run.guarded(mdabc.mdabc, np.random.default_rng(0), 5, NEIGHBOURS, BEES, False, False)
+    run.guarded(mdabc.mdabc, np.random.default_rng(0), 5, NEIGHBOURS, BEES, False, False, False, False, 0.0, False)
     assert phases == ["employed_bees", "onlookers", "scouts"] * 2

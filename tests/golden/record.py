@@ -11,7 +11,7 @@ from declared import Both, Mixed, Target
 import aad
 
 RECORDED = Path(__file__).with_name("results.json")
-EVALUATIONS = {"paper": 20_000, "default": 200_000}
+EVALUATIONS = {"mdabc": 20_000, "paper": 20_000, "default": 200_000}
 SHOPS = {
     "plain": ({}, 0),
     "late bottleneck": ({}, 2),
@@ -32,7 +32,8 @@ GENERATED = {  # The set, the index in it, and the objective.
 DECLARED = {"one objective": Mixed, "two objectives": Both}
 DECODERS = ("SP_FC", "LP_FA", "LP_FC", "arrival", "from_bottleneck", "thrifty", "rules")
 CASES = [
-    *(f"{config}: {shop}" for shop in [*SHOPS, *GENERATED] for config in EVALUATIONS),
+    *(f"{config}: {shop}" for shop in [*SHOPS, *GENERATED] for config in ("mdabc", "default")),
+    *(f"paper: {shop}" for shop in ("plain", "late bottleneck", "tardiness", "rich, closed")),
     *(f"default: {name}" for name in ["pfsp", *DECLARED]),
     *(f"{decoder}: {shop}" for decoder in DECODERS for shop in ("late bottleneck", "running", "rich, closed")),
     *(f"{decoder}: {shop}" for decoder in ("mirrored", "tabled") for shop in ("late bottleneck", "running")),
@@ -62,7 +63,9 @@ def outcome(case):
     problem, instance = problem_and_instance(name)
     evaluations = EVALUATIONS.get(config, 8000) // (1 if name in SHOPS or name == "pfsp" else 4)
     if config not in EVALUATIONS:
-        config = {**problem.configurations()["paper"], "mdabc.subproblems": 30, "decoder": config}
+        config = {"framework": "mdabc", "mdabc.subproblems": 30, "decoder": config}
+    elif config == "mdabc":
+        config = {"framework": "mdabc"}
     result = aad.solve(problem, instance, config, evaluations=evaluations, seed=3)
     found = result.to_dict()["solutions"]
     solutions = json.dumps([{key: each[key] for key in each if key != "late"} for each in found]).encode()

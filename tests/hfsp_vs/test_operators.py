@@ -1,5 +1,8 @@
 """Every operator keeps solutions valid, on any shop and in every mode."""
 
+import itertools
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
@@ -18,6 +21,7 @@ CHOICES = [
     *({"initializer": name} for name in CATALOG.space.parameters["initializer"].domain.values),
     *({"order_crossover": name} for name in CATALOG.space.parameters["order_crossover"].domain.values),
     *({**dict.fromkeys(MOVES, 0), name: 1, "framework": "iterated", "descent.patience": 5} for name in ALWAYS),
+    {"change.opens": True, "insert_change.opens": True, "swap_change.opens": True, "mdabc.child_mutation": 0.5},
 ]
 
 
@@ -103,3 +107,39 @@ def test_the_split_crossover_takes_each_row_whole_from_the_better_parent_with_th
     rows = [[row for lot in sizes_of(run.data, each) for row in lot] for each in (child, better, worse)]
     assert all(row in parents for row, *parents in zip(*rows))
     assert np.mean([row == first for row, first, _ in zip(*rows)]) == pytest.approx(0.7, abs=0.05)
+
+
+@pytest.mark.parametrize("opens", [False, True])
+def test_change_opens_a_sublot_only_if_it_may_and_moves_at_most_five_units(opens):
+    shop = replace(random_shop(np.random.default_rng(0), 3, 2, 4), max_sublots=4)
+    only = {**dict.fromkeys(MOVES, 0), "move.change": 1, "change.opens": opens}
+    (run, solution), growths = started(shop, "makespan", 0, **only), set()
+    for _ in range(1000):
+        before = sizes_of(run.data, solution)
+        run.guarded(aad.apply_move, 0, solution)
+        assert CATALOG.problem.is_valid(shop, solution)
+        for old, new in zip(*(itertools.chain(*each) for each in (before, sizes_of(run.data, solution)))):
+            growths.add(len(new) - len(old))
+            assert len(new) != len(old) or np.abs(np.subtract(new, old)).sum() <= 10 or opens
+            assert len(new) <= len(old) or min(new) <= 5
+    assert growths == {-1, 0, opens}
+
+
+def test_the_extremes_are_the_longest_lot_in_single_units_and_all_lots_unsplit_in_turn():
+    lots = [
+        {"units": 10, "unit_time": [2, 5], "setup": [7, 8], "transport": [3]},
+        {"units": 20, "unit_time": [1, 2], "setup": [4, 6], "transport": [1]},
+    ]
+    shop = shop_from({"machines": [2, 2], "max_sublots": 3, "lots": lots})
+    bounds = CATALOG.problem.bounds(shop)
+    assert (bounds.best, bounds.worst) == ((2 + 3 + 5 * 10, 4), (15 + 70 + 3 + 10 + 60 + 1, 12))
+    for framework in ("mdabc", "moead", "phmoead"):
+        extreme = {"framework": framework, f"{framework}.extreme_bounds": True}
+        search = aad.solve(CATALOG.problem, shop, extreme, evaluations=1000)._run.search
+        assert (tuple(search.low[:2]), tuple(search.high[:2])) == (bounds.best, bounds.worst)
+
+
+def test_a_result_counts_the_evaluations_that_were_abandoned():
+    shop = random_shop(np.random.default_rng(0), 20, 5, 4)
+    bees, wolves = (aad.solve("hfsp_vs", shop, {"framework": each}, evaluations=20_000) for each in ("mdabc", "mocgwo"))
+    assert wolves.abandoned == 0 < bees.abandoned < 10_000  # Only employed bees set a bar.

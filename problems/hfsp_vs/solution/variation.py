@@ -1,6 +1,6 @@
 """The paper's moves on sublots and its split crossover."""
 
-from aad import Array, Generator, Real, another, below, component, copy_entries, kernel
+from aad import Array, Categorical, Generator, Real, another, below, component, copy_entries, kernel
 from aad.compiled import address_of, integers_at
 from aad.operators import insert, swap
 
@@ -9,31 +9,47 @@ from .layout import SLACK, count_rows, row_start, set_row_start
 from .splits import conform_lots, most_sublots, random_split_lot, read_splits, remove_cut, write_splits
 
 MOST_MOVED = 5
+OPENS = Categorical((False, True), meaning="whether units may also go to an empty sublot, and so open it")
 
 
 @kernel
-def _transfer(draft: Array, row: int, container: int, rng: Generator) -> None:
+def _open_sublot(draft: Array, row: int, column: int) -> None:
+    """Put an empty sublot before the one that ends at this column."""
+    draft[row, 0] += 1
+    for later in range(draft[row, 0], column - 1, -1):
+        draft[row, later] = draft[row, later - 1] if later > 1 else 0
+
+
+@kernel
+def _transfer(draft: Array, row: int, slots: int, container: int, rng: Generator) -> None:
+    """The taker is one of `slots` sublots, of which those beyond the row's own are empty."""
     count = draft[row, 0]
     giver = 1 + below(rng, count)
-    taker = 1 + another(rng, count, giver - 1)
+    taker = 1 + another(rng, slots, giver - 1)
     size = draft[row, giver] - (draft[row, giver - 1] if giver > 1 else 0)
     amount = min(size, container * below(rng, MOST_MOVED + 1))
+    if amount == 0:
+        return
+    if taker > count:
+        taker = 1 + below(rng, count + 1)
+        giver += int(taker <= giver)
+        _open_sublot(draft, row, taker)
     for column in range(min(giver, taker), max(giver, taker)):
         draft[row, column] += amount if taker < giver else -amount
     if amount == size:
         remove_cut(draft, row, giver)
 
 
-@component("move", problem="hfsp_vs", default=True)
+@component("move", problem="hfsp_vs", default=True, opens=OPENS)
 @kernel
-def change(instance: Data, solution: Array, rng: Generator) -> None:
+def change(instance: Data, solution: Array, rng: Generator, opens: bool) -> None:
     """In a split lot, move 0 to 5 units, or containers, between two random sublots at every stage.
 
-    Equal sublots leave no such freedom, so there a lot gains or loses one sublot.
+    With `opens`, any lot may be drawn. Equal sublots leave no such freedom, so there a lot gains or loses one sublot.
 
     Source: Zhang, Meng, Sang and Lu (2022).
     """
-    lot = below(rng, instance.lots) if instance.equal else random_split_lot(instance, solution, rng)
+    lot = below(rng, instance.lots) if instance.equal or opens else random_split_lot(instance, solution, rng)
     if lot < 0:
         return
     draft = read_splits(instance, solution, lot, 0)
@@ -41,29 +57,30 @@ def change(instance: Data, solution: Array, rng: Generator) -> None:
         draft[0, 0] = max(1, min(draft[0, 0] + 2 * below(rng, 2) - 1, most_sublots(instance, lot)))
     else:
         for row in range(instance.rows_per_lot):
-            if draft[row, 0] > 1:
-                _transfer(draft, row, instance.container[lot], rng)
+            slots = max(draft[row, 0], most_sublots(instance, lot) if opens else 0)
+            if slots > 1:
+                _transfer(draft, row, slots, instance.container[lot], rng)
     write_splits(instance, solution, lot, draft)
 
 
-@component("move", problem="hfsp_vs", default=True)
-def insert_change(instance: Data, solution: Array, order: Array, rng: Generator) -> None:
+@component("move", problem="hfsp_vs", default=True, opens=OPENS)
+def insert_change(instance: Data, solution: Array, order: Array, rng: Generator, opens: bool) -> None:
     """`insert`, then `change`.
 
     Source: Zhang, Meng, Sang and Lu (2022).
     """
     insert(order, rng)
-    change(instance, solution, rng)
+    change(instance, solution, rng, opens)
 
 
-@component("move", problem="hfsp_vs", default=True)
-def swap_change(instance: Data, solution: Array, order: Array, rng: Generator) -> None:
+@component("move", problem="hfsp_vs", default=True, opens=OPENS)
+def swap_change(instance: Data, solution: Array, order: Array, rng: Generator, opens: bool) -> None:
     """`swap`, then `change`.
 
     Source: Zhang, Meng, Sang and Lu (2022).
     """
     swap(order, rng)
-    change(instance, solution, rng)
+    change(instance, solution, rng, opens)
 
 
 @component(
