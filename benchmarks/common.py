@@ -10,6 +10,7 @@ import time
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+PAPER_TIME_FACTOR = 200  # Milliseconds for each lot and stage.
 NO_IMPROVER = dict.fromkeys(("annealing.polish", "annealing.polish_trend", "annealing.adaptivity"), 0)
 
 
