@@ -1,4 +1,4 @@
-"""`--config paper` against the C++ baseline: evaluations a second, and fronts at equal evaluations."""
+"""`--config paper` against the C++ baseline, each for a share of the paper's time: speed, quality and time to tie."""
 
 import json
 import subprocess
@@ -7,35 +7,49 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from common import arguments, reference_instances, row
+from common import PAPER_TIME_FACTOR, arguments, reference_instances, row
 
 import aad
-from aad.analysis.indicators import indicators
 from aad.tuning.algorithm_target import front_cost
 
-options = arguments(__doc__, seconds=1.0, seeds=5)
-problem, speeds, differences = aad.load_problem("hfsp_vs"), [], []
+SHARES = np.arange(1, 101) / 100
+
+
+def cost_by(result, bounds, **limit):
+    """Return the cost of the latest front that a search had within so many `evaluations` or `seconds`."""
+    ((name, most),) = limit.items()
+    earlier = [each for each in result.history if getattr(each, name) <= most]
+    return front_cost((earlier or result.history[:1])[-1].front, bounds)
+
+
+def race(program, path):
+    """Return the table's cells for one shop, and the differences in cost at equal evaluations."""
+    flat, shop = subprocess.check_output([sys.executable, reference / "flatten.py", path]), problem.read(path)
+    seconds, bounds = options.share * PAPER_TIME_FACTOR * problem.size(shop) / 1000, problem.bounds(shop)
+    measures, curves = [], []
+    for seed in range(options.seeds):
+        theirs = json.loads(subprocess.check_output([program, "mdabc", str(seconds), str(seed)], input=flat))
+        ours = aad.solve(problem, shop, options.config, seconds=seconds, seed=seed)
+        rates = theirs["evaluations"] / theirs["seconds"], ours.evaluations / ours.seconds
+        costs = front_cost(np.array(theirs["front"]), bounds), cost_by(ours, bounds, evaluations=theirs["evaluations"])
+        measures.append([rates[1] / rates[0], ours.abandoned / ours.evaluations, *costs])
+        curves.append([cost_by(ours, bounds, seconds=share * seconds) for share in SHARES])
+    means = np.mean(measures, axis=0)
+    to_tie = min(SHARES[np.mean(curves, axis=0) <= means[2]], default=np.inf)
+    return [*means.tolist(), float(to_tie)], [ours - theirs for *_, theirs, ours in measures]
+
+
+options = arguments(__doc__, share=0.1, seeds=3, config="paper")
+problem, reference, table, differences = aad.load_problem("hfsp_vs"), options.data / "reference", [], []
 with tempfile.TemporaryDirectory() as folder:
-    program, reference = Path(folder) / "baseline", options.data / "reference"
+    program = Path(folder) / "baseline"
     subprocess.run(["g++", "-O3", "-march=native", "-o", program, reference / "baseline.cpp"], check=True)
-    row("instance", "C++ evaluations/s", "ours", "ratio", "C++ hypervolume", "ours", "C++ cost", "ours")
+    row("shop", "speed over the C++", "abandoned", "C++ cost", "ours at equal evaluations", "share of its time to tie")
     for path in reference_instances(options.data):
-        flat, shop = subprocess.check_output([sys.executable, reference / "flatten.py", path]), problem.read(path)
-        rates, fronts = [], {"theirs": [], "ours": []}
-        for seed in range(options.seeds):
-            theirs = json.loads(
-                subprocess.check_output([program, "mdabc", str(options.seconds), str(seed)], input=flat)
-            )
-            timed = aad.solve(problem, shop, "paper", seconds=options.seconds, seed=seed)
-            rates.append((theirs["evaluations"] / theirs["seconds"], timed.evaluations / timed.seconds))
-            fronts["theirs"].append(np.array(theirs["front"], float))
-            fronts["ours"].append(aad.solve(problem, shop, "paper", evaluations=theirs["evaluations"], seed=seed).front)
-        their_rate, our_rate = np.mean(rates, axis=0).tolist()
-        costs = np.array([[front_cost(front, problem.bounds(shop)) for front in runs] for runs in fronts.values()])
-        speeds.append(our_rate / their_rate)
-        differences += list(costs[1] - costs[0])
-        volumes = indicators(fronts).hypervolume.values()
-        row(path.stem, round(their_rate), round(our_rate), speeds[-1], *volumes, *costs.mean(axis=1).tolist())
+        cells, own = race(program, path)
+        table.append(cells)
+        differences += own
+        row(path.stem, *cells)
+row("geometric mean", *np.exp(np.log(table).mean(axis=0)).tolist())
 error = 1.96 * np.std(differences, ddof=1) / np.sqrt(len(differences))
-print(f"speed ratio, geometric mean: {np.exp(np.log(speeds).mean()):.2f}")
 print(f"our cost minus theirs at equal evaluations: {np.mean(differences):+.4f} +- {error:.4f}")
