@@ -9,11 +9,10 @@ import numpy as np
 from aad import Array, kernel, raw
 
 RANKED, ROUGH, PLACES = range(3)  # The rows of the room.
-INDEX_BITS, LANES = 7, 32
 
 
 def room_to_rank(count: int) -> Array:
-    return np.zeros((3, 2 * count + LANES), np.int32)
+    return np.zeros((3, 2 * count + 2), np.int32)
 
 
 @kernel
@@ -27,20 +26,6 @@ def _round(values: Array, count: int, rough: Array, top: int) -> None:
     for at in range(count):
         scaled = (values[at] - low) * factor
         rough[at] = np.int32(scaled if scaled < top else top)
-
-
-@kernel
-def _by_counting(values: Array, count: int, room: Array) -> None:
-    """A value's place is the number of lesser ones, which the processor counts many at a time."""
-    rough, ranked, padded = raw(room[ROUGH]), raw(room[RANKED]), (count + LANES - 1) // LANES * LANES
-    _round(values, count, rough, 1 << 30 - INDEX_BITS)
-    for at in range(padded):
-        rough[at] = (rough[at] << INDEX_BITS) + at if at < count else (1 << 31) - 1
-    for at in range(count):
-        own, place = rough[at], np.int32(0)
-        for other in range(padded):
-            place = np.int32(place + (rough[other] < own))
-        ranked[place] = at
 
 
 @kernel
@@ -62,10 +47,7 @@ def _by_buckets(values: Array, count: int, room: Array) -> None:
 def rank(values: Array, count: int, room: Array) -> None:
     """Fill ``room[RANKED]`` with the indices of the values from the least on. Ties keep their order; NaN is last."""
     keys, ranked = raw(values), raw(room[RANKED])
-    if count <= 1 << INDEX_BITS:
-        _by_counting(keys, count, room)
-    else:
-        _by_buckets(keys, count, room)
+    _by_buckets(keys, count, room)
     for at in range(1, count):
         index, place = ranked[at], at
         while place and keys[ranked[place - 1]] > keys[index]:
