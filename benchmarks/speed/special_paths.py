@@ -13,7 +13,7 @@ options = arguments(__doc__, data=False, operations=2_000_000, rounds=9)
 problem = aad.load_problem("hfsp_vs")
 aad.component("move", "plugged_insert")(type(insert)(insert.__code__, {**insert.__globals__, "__name__": __name__}))
 WALK = {**problem.configurations()["default"], **NO_IMPROVER, "move.reorder": 0}
-PAPER = problem.configurations()["paper"]
+PAPER = {"framework": "mdabc"}
 UNTABLED = {name: value for name, value in WALK.items() if not name.startswith("tabled.")}
 SHOPS = [random_shop(np.random.default_rng(0), lots, stages, 4) for lots, stages in ((20, 3), (60, 8), (100, 10))]
 
