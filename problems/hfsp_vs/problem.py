@@ -116,13 +116,14 @@ class HybridFlowShop(Problem):
         return encoding_of(instance)
 
     def bounds(self, instance: Shop) -> Bounds:
-        makespan, visits = max(1, lower_bound(instance, "makespan")), instance.visits
+        least, (best, worst) = lower_bound(instance, "makespan"), makespan_extremes(instance)
+        makespan, visits = max(1, least), instance.visits
         operations, step, scale = int(visits.sum()), max(float(instance.work[visits].mean()), 1.0), 0.1 * makespan
-        least, (best, worst) = lower_bound(instance, self.objectives[0]), makespan_extremes(instance)
         if self.objectives[0] != "makespan":
             weight = 1 if instance.weight is None else max(float(instance.weight.mean()), 1.0)
             step, scale = step * instance.lots**0.5 * weight, scale * instance.lots * weight
-            best, worst = least, least + int(worst * instance.lots * weight)
+            best = least = lower_bound(instance, self.objectives[0])
+            worst = least + int(worst * instance.lots * weight)
         span = front_span(instance, self.objectives[0], scale) if self._has_our_objectives else ()
         extremes = (best, operations), (worst, operations * instance.max_sublots)
         return Bounds((least, operations), (scale, operations), (step, 1), span, *extremes)
