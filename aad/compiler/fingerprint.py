@@ -92,7 +92,8 @@ class Fingerprint:
             self._add(sorted(map(repr, value.targetoptions.items())))
             if self._visit_function(value.py_func):
                 self.freezing.append(value)
-                self._later.append(repr((value.locals, value.nopython_signatures * has_fixed_signatures(value))))
+                declared = value.nopython_signatures if has_fixed_signatures(value) else ()
+                self._later.append(repr((value.locals, declared)))
         elif isinstance(wrapped := getattr(value, "__wrapped__", None), FunctionType):  # vectorize, cfunc
             self._visit_function(wrapped)
             self._later.append(repr((getattr(value, "types", None), getattr(value, "_sig", None))))
