@@ -14,11 +14,11 @@ import aad
 
 SHOPS = [(20, 3), (60, 8), (100, 10)]
 RELEASED = read_json(ROOT / "benchmarks/shops/released_defaults.json")["makespan"]  # Both sides can run it.
-CHANGES = {
-    "MDABC with the paper's values": None,
-    "the released default": {},
-    "its moves, decoded forwards": {"decoder": "arrival", "annealing.polish": 0},
-    "its moves, decoded backwards": {"decoder": "mirrored", "annealing.polish": 0},
+SEARCHES = {
+    "MDABC with the paper's values": {"framework": "mdabc"},
+    "the released default": RELEASED,
+    "its moves, decoded forwards": RELEASED | {"decoder": "arrival", "annealing.polish": 0},
+    "its moves, decoded backwards": RELEASED | {"decoder": "mirrored", "annealing.polish": 0},
 }
 
 
@@ -33,9 +33,8 @@ def answer_requests():
     for line in sys.stdin:
         lots, stages, name = line.strip().split(" ", 2)
         shop = shop_of(problem, lots, stages)
-        config = {"framework": "mdabc"} if CHANGES[name] is None else RELEASED | CHANGES[name]
         evaluations = 3_000_000 // problem.size(shop)
-        print(aad.solve(problem, shop, config, evaluations=evaluations).seconds, flush=True)
+        print(aad.solve(problem, shop, SEARCHES[name], evaluations=evaluations).seconds, flush=True)
 
 
 def seconds(process, request):
@@ -52,7 +51,7 @@ with (
     subprocess.Popen([options.python, ROOT / "benchmarks", "changes/same_speed"], **pipes) as theirs,
 ):
     row("configuration", *(f"{lots} x {stages}" for lots, stages in SHOPS))
-    for name in CHANGES:
+    for name in SEARCHES:
         requests = [f"{lots} {stages} {name}" for lots, stages in SHOPS]
         ratios = ([seconds(theirs, each) / seconds(ours, each) for _ in range(options.rounds)] for each in requests)
         row(name, *map(statistics.median, ratios))

@@ -10,7 +10,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from common import arguments, read_json, reference_instances, reference_module, row
+from common import PAPER_TIME_FACTOR, arguments, read_json, reference_instances, reference_module, row
 
 import aad
 
@@ -57,7 +57,7 @@ row("shop with traces", f"hypervolume at {options.share:g} T")
 with tempfile.TemporaryDirectory() as folder:
     for path in reference_instances(options.data) if options.trace_seeds else ():
         (traced := Path(folder) / path.name).write_text(json.dumps(shop := with_traces(read_json(path))))
-        seconds = options.share * 0.2 * len(shop["lots"]) * len(shop["machines"])
+        seconds = options.share * PAPER_TIME_FACTOR * len(shop["lots"]) * len(shop["machines"]) / 1000
         fronts = [front_of(traced, options.config, seconds, seed) for seed in range(options.trace_seeds)]
         volumes.append(np.mean([scoring.score(front, known[path.stem])["hypervolume"] for front in fronts]))
         row(path.stem, float(volumes[-1]))
