@@ -94,6 +94,20 @@ def _without_idle_strangers(catalog: Catalog, settings: Mapping[str, Any]) -> di
     }
 
 
+def _require_own_parameters(catalog: Catalog, settings: Mapping[str, Any]) -> None:
+    """Several frameworks share names such as ties, and the nearest in spelling would often be another's."""
+    known = catalog.space.parameters
+    framework = settings.get("framework", known["framework"].domain.default)
+    own = [name for name in known if name.startswith(f"{framework}.")]
+    for name in (name for name in settings if name not in known):
+        if f"{framework}.{name}" in own:
+            raise InputError(f"unknown parameter {name!r}; did you mean '{framework}.{name}'?")
+        if own and name.startswith(f"{framework}."):
+            hint = unknown("parameter", name.partition(".")[2], [each.partition(".")[2] for each in own])
+            if "did you mean" not in hint:
+                raise InputError(f"unknown parameter {name!r}; {framework} has {', '.join(own)}")
+
+
 def presets_of(problem: Problem) -> dict[str, Mapping[str, Any]]:
     return {"default": {}, **problem.configurations()}
 
@@ -115,6 +129,12 @@ def configuration_of(catalog: Catalog, choice: Choice, instances: Iterable[Any] 
         and not Path(str(choice)).exists()
     ):
         raise InputError(f'{choice} is a framework; a configuration that chooses it is {{"framework": "{choice}"}}')
+    if (
+        not is_preset(choice, presets)
+        and is_preset(choice, catalog.problem.spaces())
+        and not Path(str(choice)).exists()
+    ):
+        raise InputError(f"{choice} is a space, for --space; the configurations by name are {', '.join(presets)}")
     given = _settings(choice, presets, "configuration")
     spelling = {name.casefold(): name for name in catalog.space.parameters}
     named = {n if n in catalog.space.parameters else spelling.get(n.casefold(), n): v for n, v in given.items()}
@@ -122,6 +142,7 @@ def configuration_of(catalog: Catalog, choice: Choice, instances: Iterable[Any] 
     with _blaming(catalog, choice, needed):
         if len(named) < len(given):
             raise InputError("a parameter is given twice, in different letter case")
+        _require_own_parameters(catalog, needed)
         configuration = catalog.preset(needed) if is_preset(choice, presets) else catalog.space.complete(needed)
     if not isinstance(choice, Mapping) and (unused := [name for name in needed if name not in configuration]):
         condition = catalog.space.parameters[unused[0]].condition

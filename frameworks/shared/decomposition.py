@@ -21,7 +21,9 @@ from aad import (
 )
 
 INSTANCE_BOUNDS = Categorical((False, True), meaning="whether to normalise by the instance, not the population")
-EXTREME_BOUNDS = Categorical((False, True), meaning="whether to normalise by the instance's extremes instead")
+EXTREME_BOUNDS = Categorical(
+    (False, True), meaning="whether to normalise by the instance's extremes; it overrides the other"
+)
 
 
 @kernel

@@ -49,3 +49,17 @@ def test_ties_let_the_bees_empty_large_sublots(hfsp):
         for ties in (False, True)
     )
     assert taken.front[-1, 1] < 0.8 * refused.front[-1, 1]
+
+
+@pytest.mark.parametrize(
+    ("choice", "message"),
+    [
+        ({"ties": True}, r"did you mean 'mdabc.ties'\?$"),
+        ({"framework": "phmoead", "extreme_bounds": True}, r"did you mean 'phmoead.extreme_bounds'\?$"),
+        ({"framework": "nsga2", "nsga2.extreme_bounds": True}, "; nsga2 has nsga2.population, .*nsga2.ties$"),
+        ("paper_nsga2", "is a space, for --space"),
+    ],
+)
+def test_a_slip_in_a_choice_is_not_led_to_another_algorithm(hfsp, choice, message):
+    with pytest.raises(aad.InputError, match=message):
+        aad.solve(hfsp, hfsp.template(), choice, evaluations=1)
