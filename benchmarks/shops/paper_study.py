@@ -146,6 +146,7 @@ for label, ties in {"ties_taken": True, "ties_refused": False}.items():
 winners["fair"] = winners["ties_taken"] | {name: fully_tuned_rival(name) for name in RIVALS}
 (out / "winners.json").write_text(json.dumps(winners, indent=1), encoding="utf-8")
 results = {label: final_test(label, own) for label, own in winners.items()}
+beside_preset = final_test("preset", {"tuned": winners["ties_taken"]["mdabc"], "paper": "paper"})
 
 print()
 row("of MDABC's elites", "the paper", *elites)
@@ -153,4 +154,7 @@ for trait, published in PUBLISHED_ELITES.items():
     row(trait, published, *(tally([traits_of(elite)[trait] for elite in own]) for own in elites.values()))
 for label, result in results.items():
     show_test(label, result)
+print(f"\nThe tuned MDABC beside the preset paper. {beside_preset.verdict}")
+for each in beside_preset.summary:
+    row(each["configuration"], each["D-metric"])
 against_the_exact_model({label: own[0] for label, own in elites.items()} | {"default": "default"})
