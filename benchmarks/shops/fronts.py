@@ -7,6 +7,7 @@ from common import PAPER_TIME_FACTOR, arguments, read_json, reference_instances,
 
 import aad
 
+NAMES = {"mdabc": "MDABC", "nsga2": "NSGA-II", "mocgwo": "MOCGWO", "moead": "MOEA/D", "phmoead": "PHMOEA/D"}
 PICTURED = ("n20_m3_t4", "n40_m8_t4", "n100_m10_t4")
 
 
@@ -28,7 +29,7 @@ def draw(share):
         for axes, name in zip(figure.subplots(1, 3), PICTURED):
             ours, theirs = found[name, share], front_of(options.data / "hfsp_vs" / f"{name}.json", rival, 1, 0)
             axes.plot(*np.array(ours).T[::-1], ".", color=look.COLOURS[0], label=f"aad, in {share:.0%} of the time")
-            label = f"{rival['framework'].upper()}, the strongest of the paper's five"
+            label = f"{NAMES[rival['framework']]}, the strongest of the paper's five"
             axes.plot(*np.array(theirs).T[::-1], "s", color=look.COLOURS[1], markersize=3, label=label)
             axes.axhline(known[name]["makespan_bound"], color="grey", linestyle=":", label="lower bound")
             axes.set(title="{} lots, {} stages".format(*(part[1:] for part in name.split("_"))), xlabel="sublots")
