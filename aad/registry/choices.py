@@ -108,6 +108,18 @@ def _require_own_parameters(catalog: Catalog, settings: Mapping[str, Any]) -> No
                 raise InputError(f"unknown parameter {name!r}; {framework} has {', '.join(own)}")
 
 
+def _refuse_other_kinds(catalog: Catalog, name: str, presets: Iterable[str]) -> None:
+    """Say so if a name is that of a framework or a space, unless it is a file's too."""
+    if name in catalog.selectors["framework"].picks:
+        cause = f'a framework; a configuration that chooses it is {{"framework": "{name}"}}'
+    elif name in catalog.problem.spaces():
+        cause = f"a space, for --space; the configurations by name are {', '.join(presets)}"
+    else:
+        return
+    if not Path(name).exists():
+        raise InputError(f"{name} is {cause}")
+
+
 def presets_of(problem: Problem) -> dict[str, Mapping[str, Any]]:
     return {"default": {}, **problem.configurations()}
 
@@ -123,18 +135,8 @@ def configuration_of(catalog: Catalog, choice: Choice, instances: Iterable[Any] 
     """
     presets, own = presets_of(catalog.problem), map(catalog.problem.default_for, instances)
     presets["default"] = next((each for each in own if each is not None), presets["default"])
-    if (
-        str(choice) not in presets
-        and str(choice) in catalog.selectors["framework"].picks
-        and not Path(str(choice)).exists()
-    ):
-        raise InputError(f'{choice} is a framework; a configuration that chooses it is {{"framework": "{choice}"}}')
-    if (
-        not is_preset(choice, presets)
-        and is_preset(choice, catalog.problem.spaces())
-        and not Path(str(choice)).exists()
-    ):
-        raise InputError(f"{choice} is a space, for --space; the configurations by name are {', '.join(presets)}")
+    if not isinstance(choice, Mapping) and str(choice) not in presets:
+        _refuse_other_kinds(catalog, str(choice), presets)
     given = _settings(choice, presets, "configuration")
     spelling = {name.casefold(): name for name in catalog.space.parameters}
     named = {n if n in catalog.space.parameters else spelling.get(n.casefold(), n): v for n, v in given.items()}
