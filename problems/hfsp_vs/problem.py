@@ -206,9 +206,12 @@ class HybridFlowShop(Problem):
         return summary_of(instance)
 
     def caveat(self, instance: Shop, solution: Callable[[], Mapping[str, Any]]) -> str | None:
-        if instance.due is None or self.objectives[0] in DUE_OBJECTIVES or not (best := solution()).get("late"):
-            return None
-        return " ".join(lateness_lines(instance, best, 3))
+        from .output.understood import unused_input
+
+        lines = unused_input(instance)
+        if instance.due is not None and self.objectives[0] not in DUE_OBJECTIVES and (best := solution()).get("late"):
+            lines += lateness_lines(instance, best, 3)
+        return " ".join(lines) or None
 
     def notes_on(self, instance: Shop, solution: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
         return notes_on(instance, solution) if "schedule" in solution else ({}, [])

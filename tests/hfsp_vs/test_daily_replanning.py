@@ -188,6 +188,12 @@ def test_after_any_report_the_new_work_follows_the_present_and_overlaps_nothing(
             )
 
 
+def test_progress_without_a_replanning_is_warned_of_in_python_too():
+    shop = shop_from(one_stage(1, A=3) | {"progress": [{"lot": "A", "stage": 0, "done": True}]})
+    with pytest.warns(UserWarning, match="The progress is not used"):
+        aad.solve("hfsp_vs", shop, "paper", evaluations=10)
+
+
 def test_changed_shifts_hold_from_now_in_every_later_replanning():
     shop = DATED | {"machines": [1], "lots": [{"name": "A", "units": 20, "unit_time": [1]}]}
     longer = shop | {"shifts": [{"days": "Mon-Fri", "from": "10:00", "to": "20:00"}]}

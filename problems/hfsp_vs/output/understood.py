@@ -68,9 +68,16 @@ def _rules(shop: Shop) -> list[str]:
     )
 
 
+def unused_input(shop: Shop) -> list[str]:
+    advice = "To use it, give aad solve --replan OLD_PLAN and --now TIME."
+    return [f"The progress is not used, so all lots are planned in full. {advice}"] * bool(
+        shop.progress and not shop.past
+    )
+
+
 def summary_of(shop: Shop) -> list[str]:
-    if shop.progress and not shop.past:
-        warn("the progress is not used, so all lots are planned in full; give --replan OLD_PLAN and --now TIME")
+    for text in unused_input(shop):
+        warn(text)
     stages = some([f"{name} ({count})" for name, count in zip(shop.stage_names, shop.machines.tolist())], 8)
     start = f", from {time_text(shop, 0)} {shop.time_zone or ''}".rstrip() if shop.start_date else ""
     lines = [f"Read {counted(shop.lots, 'lot')}{start}. Stages (machines): {stages}."]
