@@ -13,7 +13,7 @@ from .lateness import Finish, finishes, lateness_lines, objectives_by
 from .notes import replanning_lines
 from .timeline import Bar, bars_of
 from .understood import understood_sheet
-from .utilisation import open_and_busy
+from .utilisation import loads_of
 from .words import rounded
 
 HEADER = ["stage", "machine", "lot", "activity", "sublot", "units", "start", "end", "critical"]
@@ -84,16 +84,11 @@ def _lots(shop: Shop, bars: list[Bar], done: list[Finish]) -> Sheet:
 def _machines(shop: Shop, solution: Mapping[str, Any]) -> Sheet:
     unit = f" ({shop.time_unit})" if shop.time_unit else ""
     rows: list[list[Any]] = [["stage", "machine", f"open{unit}", f"setups{unit}", f"work{unit}", "utilisation (%)"]]
-    for stage, machines in enumerate(open_and_busy(shop, solution["schedule"])):
-        for machine, (opened, setups, work) in enumerate(machines):
-            times = (rounded(shop, shop.in_user_units(each)) for each in (opened, setups, work))
+    for stage, machines in enumerate(loads_of(shop, solution["schedule"])):
+        for machine, load in enumerate(machines):
+            times = (rounded(shop, shop.in_user_units(each)) for each in load)
             rows.append(
-                [
-                    shop.stage_names[stage],
-                    machine_name(shop, stage, machine),
-                    *times,
-                    round(100 * (setups + work) / max(opened, 1), 1),
-                ]
+                [shop.stage_names[stage], machine_name(shop, stage, machine), *times, round(100 * load.share, 1)]
             )
     return Sheet("Machines", rows)
 

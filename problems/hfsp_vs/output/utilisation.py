@@ -1,15 +1,26 @@
 """How much of its open time each machine works."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..shop import Shop, calendars_of
 
 
-def open_and_busy(shop: Shop, schedule: Sequence[Mapping[str, Any]]) -> list[list[tuple[int, int, int]]]:
-    """Return each machine's ticks open, in setups and at work, from when it is free until the plan ends."""
+class Load(NamedTuple):
+    """A machine's ticks, from when it is free until the plan ends."""
+
+    opened: int
+    setups: int
+    work: int
+
+    @property
+    def share(self) -> float:
+        return (self.setups + self.work) / max(self.opened, 1)
+
+
+def loads_of(shop: Shop, schedule: Sequence[Mapping[str, Any]]) -> list[list[Load]]:
     spans: dict[tuple[int, int], list[tuple[float, float, bool]]] = {}
     for each in schedule:
         own, start = spans.setdefault((each["stage"], each["machine"]), []), each["sublots"][0]["start"]
@@ -19,7 +30,7 @@ def open_and_busy(shop: Shop, schedule: Sequence[Mapping[str, Any]]) -> list[lis
         }
         own += [(setup["start"], setup["end"], True), *((s["start"], s["end"], False) for s in each["sublots"])]
     last = max(0, *(round(each["sublots"][-1]["end"] * shop.ticks) for each in schedule))
-    totals: list[list[tuple[int, int, int]]] = [[] for _ in range(shop.stages)]
+    totals: list[list[Load]] = [[] for _ in range(shop.stages)]
     for stage, calendars in enumerate(calendars_of(shop, last)):
         for machine, calendar in enumerate(calendars):
             starts, ends, are_setups = np.array(spans.get((stage, machine), []), float).reshape(-1, 3).T
@@ -30,14 +41,11 @@ def open_and_busy(shop: Shop, schedule: Sequence[Mapping[str, Any]]) -> list[lis
             )
             setups = int(lengths[are_setups > 0].sum())
             totals[stage].append(
-                (int(calendar.worked(last) - calendar.worked(first)), setups, int(lengths.sum()) - setups)
+                Load(int(calendar.worked(last) - calendar.worked(first)), setups, int(lengths.sum()) - setups)
             )
     return totals
 
 
 def utilisation(shop: Shop, schedule: Sequence[Mapping[str, Any]]) -> list[list[float]]:
     """Return the share of each machine's open time that goes on setups and work, by stage."""
-    return [
-        [round((setups + work) / max(opened, 1), 4) for opened, setups, work in stage]
-        for stage in open_and_busy(shop, schedule)
-    ]
+    return [[round(load.share, 4) for load in stage] for stage in loads_of(shop, schedule)]
