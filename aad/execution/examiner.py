@@ -41,12 +41,21 @@ _IDLE = {
 
 
 class Examiner:
-    """Raises `InputError` if the catalog or the instances cannot be pickled. `decodes` counts the decoder's calls."""
+    """Raises `InputError` if the catalog or the instances cannot be pickled. `decodes` counts the decoder's calls.
+
+    The `spare` instances are only for components that serve none of the others.
+    """
 
     def __init__(
-        self, catalog: Catalog, instances: Sequence[Any], timeout: float | None = None, is_brief: bool = False
+        self,
+        catalog: Catalog,
+        instances: Sequence[Any],
+        timeout: float | None = None,
+        is_brief: bool = False,
+        spare: Sequence[Any] = (),
     ) -> None:
-        self.is_brief, self.decodes, self.spare = is_brief, 0, 0
+        self.is_brief, self.decodes, self._usual = is_brief, 0, len(instances)
+        instances = [*instances, *spare]
         self.catalog, self.count, self._timeout = catalog, len(instances), (timeout or HANG_SECONDS) + 2 * SECONDS
         self._instances = instances
         self._parcel = Parcel.of(Examinee(catalog, instances), NUMBA_BOUNDSCHECK="1")
@@ -79,10 +88,9 @@ class Examiner:
                 return
 
     def _suited(self, entry: Component, instances: Iterable[int]) -> list[int]:
-        """The spare instances are only for components that serve none of the others."""
         chain = chain_of(self.catalog, entry)
         served = [each for each in instances if all(serves(link, self._instances[each]) for link in chain)]
-        return [each for each in served if each < self.count - self.spare] or served
+        return [each for each in served if each < self._usual] or served
 
     def examine(self, entry: Component, instances: Iterable[int], thorough: bool = False) -> list[Finding]:
         """Return what is wrong with a component on these instances, the worst first."""
@@ -113,9 +121,7 @@ def examiner_for_check(catalog: Catalog, instances: Sequence[Any], timeout: floa
             if not any(serves(entry, each) for each in (*instances, *spare)):
                 spare += [each for each in made if serves(entry, each)][:1]
     check_declarations(problem, instances[0])
-    examiner = Examiner(catalog, [*instances, *spare], timeout)
-    examiner.spare = len(spare)
-    return examiner
+    return Examiner(catalog, instances, timeout, spare=spare)
 
 
 def check_fully(examiner: Examiner, entry: Component) -> tuple[list[Finding], dict[str, str]]:
