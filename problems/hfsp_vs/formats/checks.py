@@ -138,8 +138,8 @@ def _not_before_start(cell: Cell, times: Times) -> int:
     return max(times.moment(cell) or 0, 0)
 
 
-def _require_room(total: int, limit: int, ticks: int, advice: str) -> None:
-    if total > limit:
+def _require_room(total: int, lots: int, weight: Any, ticks: int, advice: str) -> None:
+    if total > (limit := min(MAX_HORIZON, MAX_SUM // max(lots, 0 if weight is None else int(weight.sum())))):
         raise _OverflowError(
             f"the times add up to more than the limit of {limit / ticks:.3g} and would overflow; "
             f"use a larger time unit or fewer decimals ({advice})"
@@ -147,9 +147,9 @@ def _require_room(total: int, limit: int, ticks: int, advice: str) -> None:
 
 
 def check_horizon(shop: Shop) -> None:
-    horizon, heaviness = shop.horizon, max(shop.lots, 0 if shop.weight is None else int(shop.weight.sum()))
+    horizon = shop.horizon
     advice = "due dates count too, as lots are held back" if shop.holds_back else "closed hours count too"
-    _require_room(horizon, min(MAX_HORIZON, MAX_SUM // heaviness), shop.ticks, advice)
+    _require_room(horizon, shop.lots, shop.weight, shop.ticks, advice)
     if sum(each.count_spans(horizon) for each in set().union(*hours_of(shop))) > MAX_ENTRIES:
         raise InputError(f"the work could take more than the limit of {MAX_ENTRIES:,} shifts")
     if shop.start_date and shop.time_unit:
@@ -204,9 +204,8 @@ def _build(raw: RawShop, default_name: str, times: Times) -> Shop:
     others = [max(releases), max(map(max, busy)), max(families.times.values(), default=0) * skips.size]
     others += [-min(0, *(due or 0 for due in dues)), hours.end, flow.longest, progress.farthest]
     lot_fields = _lot_fields(raw, units)
-    heaviness = len(units) if lot_fields["weight"] is None else max(len(units), int(lot_fields["weight"].sum()))
-    limit, longest = min(MAX_HORIZON, MAX_SUM // heaviness), raw.lots[spans.index(max(spans))].units.place
-    _require_room((sum(spans) + sum(others)) // tick, limit, MILLION // tick, f"the longest lot is at {longest}")
+    advice = f"the longest lot is at {raw.lots[spans.index(max(spans))].units.place}"
+    _require_room((sum(spans) + sum(others)) // tick, len(units), lot_fields["weight"], MILLION // tick, advice)
     tables = tuple(machine_table(rows, count, tick) for rows, count in zip(paces, machines))
     shop = Shop(
         name=default_name if raw.name is None else str(raw.name).encode(errors="replace").decode()[:MAX_NAME_LENGTH],

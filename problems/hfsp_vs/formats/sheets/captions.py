@@ -108,3 +108,8 @@ class Captions:
         if self._owners and not within and self._table.captions:
             raise InputError(f"{row.place()}: this row names another stage or machine than its table's caption")
         return within if within and own[1] is None else [own]
+
+
+def account_for_captions(table: Table, plant: Plant) -> None:
+    """For a table whose rows say all: its captions are only checked, and carried along."""
+    Captions(table, plant)

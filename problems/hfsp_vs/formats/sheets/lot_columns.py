@@ -43,7 +43,7 @@ class LotColumns:
     """`known` has the column of each meaning, and `own` that of each of the planner's headings."""
 
     def __init__(self, table: Table, plant: Plant) -> None:
-        self.table, self.plant, self._places = table, plant, plant.places()
+        self.table, self.plant = table, plant
         self.known: dict[Any, int] = {}
         self.headings: dict[int, Heading] = {}
         claims = []
@@ -74,9 +74,13 @@ class LotColumns:
             ][1]
         if self.table.kind == "operations":
             return (Time(KINDS[heading.key].replace("rate", "unit_time")), 0) if heading.key in KINDS else None
-        if (split := _split_off_kind(heading.name, self._places)) and split[1]:
+        if (split := _split_off_kind(heading.name, self.plant.places)) and split[1]:
             return Time(split[0].replace("rate", "unit_time"), *split[1]), 0
-        place = self._places.get(field_name(cell)) or self._places.get(heading.name) or self._places.get(heading.key)
+        place = (
+            self.plant.places.get(field_name(cell))
+            or self.plant.places.get(heading.name)
+            or self.plant.places.get(heading.key)
+        )
         return place and (Time("unit_time", *place), 1)
 
     def check(self) -> None:
@@ -104,7 +108,7 @@ class LotColumns:
         near = (
             None if column in self.headings or heading.meaning else near_miss(heading.key, map(str, spellings + others))
         )
-        if near or (_split_off_kind(heading.name, self._places) and column not in self.headings):
+        if near or (_split_off_kind(heading.name, self.plant.places) and column not in self.headings):
             raise InputError(
                 f"{place}: {unknown('column', cell, [near] if near else spellings)} (start a column of your own with #)"
             )
@@ -128,13 +132,13 @@ class LotColumns:
         )
         if kind in ("units", "container") and heading.brackets and field_name(heading.brackets) not in PIECES:
             warn(f"{said}: the numbers are not converted, so one unit is one of {brief(heading.brackets)}")
-        if kind not in ("unit_time", "setup", "transport", "release", "due") or field_name(cell) in self._places:
+        if kind not in ("unit_time", "setup", "transport", "release", "due") or field_name(cell) in self.plant.places:
             if heading.brackets and kind not in ("unit_time", "units", "container"):
                 self.table.ledger.note(self.table.header.place(column), cell, is_free_text=True)
             return
         if isinstance(meaning, Time) and meaning.machine is not None and kind != "unit_time":
             raise InputError(f"{said}: only unit times may differ between the machines of a stage")
-        split = _split_off_kind(heading.name, self._places)
+        split = _split_off_kind(heading.name, self.plant.places)
         is_rate = heading.is_rate or KINDS.get(heading.key, split and split[0]) == "rate"
         if kind == "unit_time" and (heading.is_for_lot or (is_rate and not (heading.is_rate and heading.unit))):
             raise InputError(f"{said}: give the time for one unit, as in (min), or a rate, as in (pieces an hour)")

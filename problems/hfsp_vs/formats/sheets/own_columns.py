@@ -25,7 +25,7 @@ _MOST_LOOKED_AT = 200
 
 
 def _by_values(values: list[Any], lots: set[str], plant: Plant, is_descriptive: bool) -> bool:
-    keys, places = [field_name(each) for each in values], plant.places()
+    keys, places = [field_name(each) for each in values], plant.places
     if any(key in places and not key.isdecimal() for key in keys) or any(map(looks_like_date, values)):
         return True
     are_flags = all(key in (*YES, *NO) or squashed(key) in STATUSES for key in keys)

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from functools import cached_property
 
 from aad import InputError
 from aad.errors import brief, unknown
@@ -125,7 +126,7 @@ class Plant:
     def mentioned_in(self, text: str) -> tuple[list[Owner], str]:
         """Return the stages and machines that a caption names, and the rest of it. A machine narrows its stage."""
         rest, found = field_name(text[:500]), list[Place]()
-        for name, place in sorted(self.places().items(), key=lambda pair: -len(pair[0])):
+        for name, place in self.places.items():
             if name and name in rest and not name.isdecimal():
                 rest, count = re.subn(rf"(?<![a-z0-9]){re.escape(name)}(?![a-z0-9])", "_", rest)
                 found += [place] * bool(count)
@@ -148,8 +149,9 @@ class Plant:
             raise InputError(f"{machine.place}: {unknown('machine', machine.value, known or self._machines[at or 0])}")
         return found[0]
 
+    @cached_property
     def places(self) -> dict[str, Place]:
-        """Return the stages and machines by every name that a heading may call them."""
+        """The stages and machines by every name that a heading may call them, the longest first."""
         places: dict[str, Place] = {name: (stage, None) for name, stage in self._stages.items()}
         counts = Counter(name for own in self._machines for name in own)
         for (stage_name, stage), own in zip(self._stages.items(), self._machines):
@@ -157,4 +159,5 @@ class Plant:
                 alone = [name] * (counts[name] == 1 and stage in self._named)
                 for spelling in (f"{stage_name}_{name}", f"{stage_name}_machine_{name}", *alone):
                     places.setdefault(spelling, (stage, machine))
-        return {name.replace("_", ""): place for name, place in reversed(places.items())} | places
+        places = {name.replace("_", ""): place for name, place in reversed(places.items())} | places
+        return dict(sorted(places.items(), key=lambda pair: -len(pair[0])))

@@ -7,7 +7,7 @@ from aad.errors import unknown
 
 from ..raw import Cell, RawReport, name_in
 from ..values import truth_in
-from .captions import Captions
+from .captions import account_for_captions
 from .plant import Plant
 from .tables import Table
 from .vocabulary import PROGRESS, STATUSES, is_dash, squashed
@@ -32,7 +32,7 @@ def read_progress(tables: list[Table], plant: Plant, dropped: Collection[str]) -
         columns = table.columns(
             ["lot", "stage", "machine", *PROGRESS], {"from": "started_at", "start": "started_at", "end": "finished_at"}
         )
-        Captions(table, plant)
+        account_for_captions(table, plant)
         for row in table.rows:
             lot, status, done, *facts = (table.cell(row, columns.get(key)) for key in ("lot", *PROGRESS))
             made, started, finished = (cell._replace(value=None) if is_dash(cell.value) else cell for cell in facts)

@@ -12,7 +12,7 @@ from ...shop import OBJECTIVES
 from ..checks import time_cells
 from ..raw import EMPTY, Cell, RawShop, field_name, listed, warn
 from ..values import own_unit
-from .captions import Captions
+from .captions import account_for_captions
 from .changeovers import read_changeovers
 from .hours import read_hours
 from .ledger import MOST_NAMED, filled
@@ -148,7 +148,7 @@ def from_rows(rows: list[Row], usual_mark: str | None, sheet: str = "") -> RawSh
         raise InputError("the setting 'max sublots' is missing; add a row with that name and a number")
     plant = Plant(_joined(tables("stages")), _joined(tables("machines")))
     for table in tables("limits"):
-        Captions(table, plant)
+        account_for_captions(table, plant)
         plant.read_limits(table)
     lots, dropped = read_lots(*_lot_tables(tables("lots"), tables("operations"), plant), plant)
     further: dict[str, Any] = {name: settings.get(name, EMPTY) for name in _SETTINGS}
