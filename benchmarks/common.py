@@ -5,6 +5,7 @@ import contextlib
 import csv
 import importlib
 import json
+import os
 import subprocess
 import sys
 import time
@@ -60,6 +61,12 @@ def answering(python, benchmark):
             return float(process.stdout.readline())
 
         yield ask
+
+
+def keep_to_one_core():
+    """Two cores of a virtual machine often differ in speed. Child processes keep to that core too."""
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
 
 
 def read_json(path):

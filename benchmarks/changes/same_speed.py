@@ -1,13 +1,14 @@
 """The speed of this aad over that of another installation, given by its Python, on the very same seeded searches.
 
-The two take turns, so that a change in the machine's load meets both alike.
+The two take turns on one core, so that a change in the machine's load meets both alike.
 """
 
 import statistics
 import sys
+import warnings
 
 import numpy as np
-from common import ROOT, answering, arguments, read_json, row
+from common import ROOT, answering, arguments, keep_to_one_core, read_json, row
 
 import aad
 
@@ -30,6 +31,7 @@ def shop_of(problem, lots, stages):
 
 
 def answer_requests():
+    warnings.filterwarnings("ignore", ".*did not heed due dates")
     problem = aad.load_problem("hfsp_vs")
     for line in sys.stdin:
         first, second, name = line.strip().split(" ", 2)
@@ -44,6 +46,7 @@ def answer_requests():
 options = arguments(__doc__, data=False, python="", rounds=21)
 if not options.python:
     sys.exit(answer_requests())
+keep_to_one_core()
 with answering(sys.executable, "changes/same_speed") as ours, answering(options.python, "changes/same_speed") as theirs:
     row("configuration", *(f"{lots} x {stages}" for lots, stages in SHOPS))
     rows = {name: [f"{lots} {stages} {name}" for lots, stages in SHOPS] for name in SEARCHES}

@@ -6,7 +6,7 @@ import sys
 import tempfile
 
 import numpy as np
-from common import ROOT, arguments, row
+from common import ROOT, arguments, keep_to_one_core, row
 
 # What puts numba's own way back, in the namespace of that module.
 WITHOUT = {
@@ -37,7 +37,7 @@ def seconds_of_search(server, seed):
 
 
 options = arguments(__doc__, data=False, rounds=21)
-os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+keep_to_one_core()
 with tempfile.TemporaryDirectory() as folder:
     servers = [  # They compile at the same time and search in turns, so that all meet the same load.
         subprocess.Popen(
