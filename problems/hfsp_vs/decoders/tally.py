@@ -88,7 +88,9 @@ def write_objectives(data: Data, solution: Array, placed: int, objectives: Array
     for position in range(placed):
         lot = solution[position]
         end = end_of(data, cut_range(data, solution, lot, data.stages - 1)[1] - 1)
-        total, finishes = total + cost_of_lot(data, data.objective, lot, end), finishes + guide_of_lot(data, lot, end)
+        if data.objective != MAKESPAN:
+            total += cost_of_lot(data, data.objective, lot, end)
+            finishes += guide_of_lot(data, lot, end)
         if end > latest:  # It may be a lot that has no machine at the last stage.
             latest, data.path_end[LAST_LOT] = end, lot
     objectives[0] = latest if data.objective == MAKESPAN else total

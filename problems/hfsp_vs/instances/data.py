@@ -114,7 +114,7 @@ class Data(NamedTuple):
     families: int  # Those in the tables of changeovers, and one more that stands for all others.
     family: Array  # [lot]
     changeovers: Array  # Setups by [from family, to family]; -1 where the lot's own counts.
-    changeovers_at: Array  # [stage, machine]
+    changeovers_at: Array  # [stage, machine], but flat, which is quicker to index.
     first_family: Array  # [stage, machine]: what it is set up for at first.
     spans: Array  # The start and end of each closed span. Every machine's last one is never reached.
     spans_at: Array  # [stage, machine]

@@ -57,7 +57,7 @@ def _changeovers(shop: Shop, width: int) -> dict[str, Any]:
     return {
         "family": np.zeros(shop.lots) if shop.family is None else shop.family.clip(max=other),
         "changeovers": pool.whole(),
-        "changeovers_at": changeovers_from,
+        "changeovers_at": changeovers_from.ravel(),
         "first_family": first_family,
         "families": other + 1,
     }

@@ -17,6 +17,7 @@ from aad import (
     evaluate,
     is_order_move,
     kernel,
+    large_kernel,
     new_scores,
     new_solutions,
     random_move,
@@ -72,7 +73,7 @@ def _exchange(data: Data, solution: Array, stage: int, here: int, there: int) ->
     return here != there
 
 
-@kernel
+@large_kernel
 def _exchange_tails(data: Data, solution: Array, stage: int, start: int, other: int) -> bool:
     """From one position on, let the machine there and another trade all their lots, as far as they can run them."""
     one, changed = machine_of(pin_at(data, solution, stage, start)), False

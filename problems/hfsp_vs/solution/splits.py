@@ -95,7 +95,7 @@ def _repeat_row(draft: Array, row: int) -> None:
         draft[row, column] = draft[row - 1, column]
 
 
-@kernel
+@large_kernel
 def _keep_flowing(data: Data, lot: int, draft: Array, row: int) -> None:
     """Sublots that pass on as they come need never wait."""
     facts, own = raw(data.lot_facts[lot]), raw(data.operations[lot, row])

@@ -50,7 +50,7 @@ def pace_on(data: Data, lot: int, stage: int, machine: int) -> int:
 @kernel
 def setup_after(data: Data, family: int, lot: int, stage: int, machine: int) -> int:
     """Return a lot's setup time on a machine that is set up for a family."""
-    at = raw(data.changeovers_at[stage])[machine]
+    at = raw(data.changeovers_at)[stage * len(data.family_on) + machine]
     listed = raw(data.changeovers)[at + family * data.families + raw(data.family)[lot]] if at >= 0 else -1
     own = terms_of(data, lot, stage).setup
     return int(listed if listed >= 0 else own)
