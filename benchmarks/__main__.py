@@ -1,16 +1,19 @@
-"""Run a benchmark, as in ``python benchmarks speed/first_solve --help``. Without a name, list them."""
+"""Run a benchmark, as in ``python benchmarks speed/scale --help``, or record some. Without a name, list them."""
 
-import ast
 import runpy
 import sys
-from pathlib import Path
 
-FOLDER = Path(__file__).parent
-SCRIPTS = {f"{path.parent.name}/{path.stem}": path for path in sorted(FOLDER.glob("[a-z]*/[a-z]*.py"))}
+from common import refuse
+from figures import SCRIPTS, docstring_of, record
 
-if len(sys.argv) > 1 and sys.argv[1] in SCRIPTS:
-    runpy.run_module(sys.argv.pop(1).replace("/", "."), run_name="__main__", alter_sys=True)
+if sys.argv[1:2] == ["record"]:
+    record(sys.argv[2:])
+elif sys.argv[1:] and sys.argv[1] in SCRIPTS:
+    try:
+        runpy.run_module(sys.argv.pop(1).replace("/", "."), run_name="__main__", alter_sys=True)
+    except ModuleNotFoundError as error:
+        refuse(f"this needs the package {error.name}; run: pip install '.[benchmarks]'")
 else:
-    for name, path in SCRIPTS.items():
-        print(f"{name}: {ast.get_docstring(ast.parse(path.read_text(encoding='utf-8'))).splitlines()[0]}")
+    for name in SCRIPTS:
+        print(f"{name}: {docstring_of(name).splitlines()[0]}")
     sys.exit(2 if sys.argv[1:] else 0)

@@ -31,8 +31,8 @@ MUTANTS = [
     ),
     (
         "aad/kernels/calls.py",
-        "return total > search.bar and is_covered(search, objectives)",
-        "return total > search.bar",
+        "value > search.bar and is_covered(search, objectives)",
+        "value > search.bar",
         "hfsp_vs",
     ),
     ("aad/kernels/calls.py", "if ticket < 0:", "if ticket <= 0:", "core"),
@@ -44,7 +44,7 @@ MUTANTS = [
     ("frameworks/mdabc.py", "move[bee] += 1", "move[bee] += 0", "core"),
     ("frameworks/mdabc.py", "scores[one]) > _closeness", "scores[one]) < _closeness", "core"),
     ("frameworks/mdabc.py", "stale[bee] < limit", "stale[bee] <= limit", "core"),
-    ("frameworks/annealing.py", "bar = current - temperature", "bar = current + temperature", "core"),
+    ("frameworks/parts/acceptance.py", "current - temperature * math", "current + temperature * math", "core"),
     (f"{SHOP}/timing/plain.py", "ends[feeder + ahead] + terms.lag", "ends[feeder + ahead]", "hfsp_vs"),
     (f"{SHOP}/timing/mirrored.py", "tails[first] = tail + terms.hold", "tails[first] = tail", "hfsp_vs"),
     (f"{SHOP}/timing/soft.py", "-terms.hold * rate, 1", "0.0, 1", "hfsp_vs"),
@@ -55,7 +55,18 @@ MUTANTS = [
 
 
 def first_failure(copy, tests):
-    words = ["-m", "pytest", "-q", "-x", "-n", "2", "-m", "not slow", "--tb=no", f"tests/{tests}"]
+    words = [
+        "-m",
+        "pytest",
+        "-q",
+        "-x",
+        "-n",
+        "0" if options.tests else "2",
+        "-m",
+        "not slow",
+        "--tb=no",
+        f"tests/{tests}",
+    ]
     words += ["--hypothesis-profile", "unshrunk"]
     environment = {**os.environ, "PYTHONPATH": str(copy)}
     printed = subprocess.run([sys.executable, *words], cwd=copy, env=environment, capture_output=True, text=True).stdout
@@ -63,8 +74,11 @@ def first_failure(copy, tests):
     return failed and failed[1]
 
 
-only = arguments(__doc__, data=False, only="").only
-chosen, missed = [each for each in MUTANTS if only in each[0]], 0
+options = arguments(__doc__, only="", tests="", tiny={"only": "ranks.py", "tests": "tuners/test_statistics.py"})
+for file, old, *_ in MUTANTS:
+    if (ROOT / file).read_text(encoding="utf-8").count(old) != 1:
+        sys.exit(f"{file} does not have exactly one {old!r}")
+chosen, missed = [(*each[:3], options.tests or each[3]) for each in MUTANTS if options.only in each[0]], 0
 with tempfile.TemporaryDirectory() as folder:
     copy = shutil.copytree(ROOT, Path(folder) / "copy", ignore=shutil.ignore_patterns(".*", "__pycache__", "runs"))
     for tests in {each[3] for each in chosen}:
@@ -72,8 +86,6 @@ with tempfile.TemporaryDirectory() as folder:
             sys.exit(f"{failure} fails before anything is broken")
     for file, old, new, tests in chosen:
         source = (copy / file).read_text(encoding="utf-8")
-        if source.count(old) != 1:
-            sys.exit(f"{file} no longer has exactly one {old!r}")
         (copy / file).write_text(source.replace(old, new), encoding="utf-8")
         failure = first_failure(copy, tests)
         (copy / file).write_text(source, encoding="utf-8")

@@ -13,7 +13,6 @@ from common import ROOT, arguments
 
 import aad
 
-SHOPS, DRAWS, EVALUATIONS = 12, 6, 6000
 PROBLEMS = [
     *(("hfsp_vs", objective) for objective in ("makespan", "flow_time", "tardiness")),
     *(("pfsp", objective) for objective in ("makespan", "makespan+flow_time")),
@@ -45,32 +44,36 @@ def outputs(problem, instance, result, folder):
 
 
 def digests(folder):
-    for name, objective in PROBLEMS:
+    for name, objective in PROBLEMS[: options.problems]:
         problem, rng = aad.load_problem(name, options={"objective": objective}), np.random.default_rng(0)
-        for index in range(SHOPS):
+        for index in range(options.shops):
             instance = problem.generate(rng, problem.sets[0], index)
             instance = varied(instance, index, rng) if name == "hfsp_vs" else instance
-            drawn = [aad.derive_space(problem).sample(rng) for _ in range(DRAWS)]
+            drawn = [aad.derive_space(problem).sample(rng) for _ in range(options.draws)]
             for number, config in enumerate([*problem.configurations(), *drawn]):
-                evaluations = EVALUATIONS * (50 if config == "default" else 1)
+                evaluations = options.evaluations * (50 if config == "default" else 1)
                 result = aad.solve(problem, instance, config, evaluations=evaluations, seed=index)
                 digest = hashlib.sha256(b"".join(outputs(problem, instance, result, folder))).hexdigest()
                 yield f"{name}, {objective}, instance {index}, configuration {number}", digest
-    for tuner in ("ifrace", "guided", "smac", "random"):
-        tuned = aad.tune("hfsp_vs", "paper", budget=120, evaluations=500, tuner=tuner, workers=1, quiet=True)
+    for tuner in options.tuners.split(","):
+        tuned = aad.tune(
+            "hfsp_vs", "paper", budget=120, evaluations=options.evaluations // 12, tuner=tuner, workers=1, quiet=True
+        )
         yield f"tuning with {tuner}", [tuned.elites, tuned.test_costs]
 
 
-def digests_under(python):
-    return json.loads(subprocess.check_output([python, ROOT / "benchmarks", "changes/same_results"]))
-
-
-other = arguments(__doc__, data=False, python="").python
-if not other:
-    with tempfile.TemporaryDirectory() as folder:
-        print(json.dumps(dict(digests(Path(folder)))))
+options = arguments(
+    __doc__, python=sys.executable, problems=len(PROBLEMS), shops=12, draws=6, evaluations=6000,
+    tuners="ifrace,guided,smac,random",
+    tiny={"problems": 1, "shops": 1, "draws": 0, "evaluations": 24, "tuners": "random"},
+)  # fmt: skip
+with tempfile.TemporaryDirectory() as folder:
+    printed = json.dumps(dict(digests(Path(folder))))
+if not options.python:
+    print(printed)
     sys.exit()
-ours, theirs = digests_under(sys.executable), digests_under(other)
+words = [options.python, ROOT / "benchmarks", "changes/same_results", *sys.argv[1:], "--python", ""]
+ours, theirs = json.loads(printed), json.loads(subprocess.check_output(words))
 differing = [case for case in theirs if ours.get(case) != theirs[case]]
 print(*differing, f"{len(theirs) - len(differing)} of {len(theirs)} seeded results are the same", sep="\n")
 sys.exit(bool(differing))

@@ -3,54 +3,54 @@
 The two take turns on one core, so that a change in the machine's load meets both alike.
 """
 
+import json
 import statistics
+import subprocess
 import sys
-import warnings
+from pathlib import Path
 
-import numpy as np
-from common import ROOT, answering, arguments, keep_to_one_core, read_json, row
+from common import ROOT, arguments, keep_to_one_core, read_json, row, table
 
-import aad
-
-SHOPS = [(20, 3), (60, 8), (100, 10)]
-RELEASED = read_json(ROOT / "benchmarks/shops/released_defaults.json")["makespan"]  # Both sides can run it.
+# By public names alone, as the two may keep their modules in different places.
+SERVER = """
+import json, sys, warnings, numpy as np, aad
+warnings.filterwarnings("ignore", ".*did not heed due dates")
+for line in sys.stdin:
+    name, options, set_name, index, config, work = json.loads(line)
+    problem = aad.load_problem(name, options=options)
+    instance = problem.generate(np.random.default_rng(0), set_name, index)
+    print(aad.solve(problem, instance, config, evaluations=work // problem.size(instance)).seconds, flush=True)
+"""
+RELEASED = read_json(Path(__file__).with_name("released_defaults.json"))["makespan"]  # Both sides can run it.
+PLAIN = [("hfsp_vs", {}, "large", index) for index in (3, 43, 79)]
+RICH = [
+    ("hfsp_vs", {"objective": name}, "rich", at) for name, at in (("makespan", 0), ("makespan", 1), ("tardiness", 1))
+]
+EXAMPLES = [(str(ROOT / f"examples/{name}.py"), {}, "default", 0) for name in ("tsp", "knapsack", "job_shop")]
 SEARCHES = {
-    "MDABC with the paper's values": {"framework": "mdabc"},
-    "the released default": RELEASED,
-    "its moves, decoded forwards": RELEASED | {"decoder": "arrival", "annealing.polish": 0},
-    "its moves, decoded backwards": RELEASED | {"decoder": "mirrored", "annealing.polish": 0},
-    "the default": "default",
+    "MDABC with the paper's values": (PLAIN, {"framework": "mdabc"}, 1),
+    "the default of release 0.1.0": (PLAIN, RELEASED, 1),
+    "its moves, decoded forwards": (PLAIN, RELEASED | {"decoder": "arrival", "annealing.polish": 0}, 1),
+    "its moves, decoded backwards": (PLAIN, RELEASED | {"decoder": "mirrored", "annealing.polish": 0}, 1),
+    "the default": (PLAIN, "default", 10),
+    "the default, on three rich shops": (RICH, "default", 1),
+    "the default, on a tour, a knapsack and a job shop": (EXAMPLES, "default", 5),
 }
-RICH = [(0, "makespan"), (1, "makespan"), (1, "tardiness")]  # Shops of the set `rich`, with the default.
 
 
-def shop_of(problem, lots, stages):
-    """By public names alone, as the two may keep their modules in different places."""
-    shops = (problem.generate(np.random.default_rng(0), "large", index) for index in range(400))
-    return next(each for each in shops if each.name.startswith(f"n{lots}_m{stages}_t4"))
+def seconds_under(server, *request):
+    print(json.dumps(request), file=server.stdin, flush=True)
+    return float(server.stdout.readline())
 
 
-def answer_requests():
-    warnings.filterwarnings("ignore", ".*did not heed due dates")
-    problem = aad.load_problem("hfsp_vs")
-    for line in sys.stdin:
-        first, second, name = line.strip().split(" ", 2)
-        own = aad.load_problem("hfsp_vs", options={"objective": second}) if name == "rich" else problem
-        shop = (
-            own.generate(np.random.default_rng(0), name, int(first)) if name == "rich" else shop_of(own, first, second)
-        )
-        evaluations = 3_000_000 // own.size(shop) * (10 if name == "the default" else 1)
-        print(aad.solve(own, shop, SEARCHES.get(name, "default"), evaluations=evaluations).seconds, flush=True)
-
-
-options = arguments(__doc__, data=False, python="", rounds=21)
-if not options.python:
-    sys.exit(answer_requests())
+options = arguments(__doc__, python=sys.executable, rounds=21, work=3_000_000, tiny={"rounds": 1, "work": 2000})
+pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
 keep_to_one_core()
-with answering(sys.executable, "changes/same_speed") as ours, answering(options.python, "changes/same_speed") as theirs:
-    row("configuration", *(f"{lots} x {stages}" for lots, stages in SHOPS))
-    rows = {name: [f"{lots} {stages} {name}" for lots, stages in SHOPS] for name in SEARCHES}
-    rows["the default, on three rich shops"] = [f"{index} {objective} rich" for index, objective in RICH]
-    for name, requests in rows.items():
-        ratios = ([theirs(each) / ours(each) for _ in range(options.rounds)] for each in requests)
+ours, theirs = (subprocess.Popen([python, "-P", "-c", SERVER], **pipes) for python in (sys.executable, options.python))
+with ours, theirs:
+    table("search", "20 x 3", "60 x 8", "100 x 10")
+    for name, (instances, config, factor) in SEARCHES.items():
+        requests = [(*each, config, factor * options.work) for each in instances]
+        rounds = range(options.rounds)
+        ratios = ([seconds_under(theirs, *each) / seconds_under(ours, *each) for _ in rounds] for each in requests)
         row(name, *map(statistics.median, ratios))

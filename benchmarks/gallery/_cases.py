@@ -1,7 +1,6 @@
 """The examples' test instances, each with a measure of a front on it; lower is better."""
 
 import csv
-import multiprocessing
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -11,7 +10,6 @@ from common import ROOT
 from scipy import optimize
 
 import aad
-from aad.execution.processes import available_cores
 
 EXAMPLES = ROOT / "examples"
 
@@ -21,11 +19,6 @@ class Case(NamedTuple):
     problem: aad.Problem
     instance: Any
     measure: Callable[[np.ndarray], float]
-
-
-def on_all_cores(function, jobs):
-    with multiprocessing.get_context("fork").Pool(available_cores()) as pool:
-        return pool.map(function, jobs, 1)
 
 
 def gap_from(best):
@@ -42,14 +35,14 @@ def listed(example, folder):
 
 
 def tours(data, large=False):
-    return [case for case in listed("tsp.py", data / "public/tsplib") if (len(case.instance.distance) > 200) == large]
+    return [case for case in listed("tsp.py", data / "tsplib") if (len(case.instance.distance) > 200) == large]
 
 
 def job_shops(data):
-    return listed("flexible_job_shop.py", data / "public/fjsp")
+    return listed("flexible_job_shop.py", data / "fjsp")
 
 
-def knapsacks(count=5):
+def knapsacks(count):
     problem, cases = aad.load_problem(EXAMPLES / "knapsack.py"), []
     for index in range(count):
         items = problem.generate(np.random.default_rng([1000, index]), "default", index)
@@ -71,9 +64,9 @@ def distance_to(path, scaled=False):
 
 def functions(data):
     problem, kind = aad.load_problem(EXAMPLES / "zdt.py"), aad.load_plugin(EXAMPLES / "zdt.py").Function
-    return [Case(f"ZDT{n}", problem, kind(n), distance_to(data / f"public/fronts/ZDT{n}.csv")) for n in (1, 2, 6)]
+    return [Case(f"ZDT{n}", problem, kind(n), distance_to(data / f"fronts/ZDT{n}.csv")) for n in (1, 2, 6)]
 
 
 def trusses(data):
     problem, load = aad.load_problem(EXAMPLES / "truss.py"), aad.load_plugin(EXAMPLES / "truss.py").Load()
-    return [Case("RE21", problem, load, distance_to(data / "public/fronts/RE21.csv", scaled=True))]
+    return [Case("RE21", problem, load, distance_to(data / "fronts/RE21.csv", scaled=True))]

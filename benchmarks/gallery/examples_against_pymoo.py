@@ -1,8 +1,10 @@
-"""Each example's default against the algorithms that pymoo's manual gives for its kind of problem.
+"""The examples against pymoo.
 
-pymoo calls the very same decoder, compiled, once for a whole generation. Its result is the front of all that it
-evaluated, as ours is. Ours holds at most 1000 points, so pymoo's is measured both with that many, evenly spaced, and
-whole. Where it has several fitting algorithms, the best on each instance counts.
+pymoo gets 2 s with two algorithms that its manual gives for the kind of problem, and the better counts on each
+instance. It calls the very same decoder, compiled, once for a whole generation. Its result is the front of all that it
+evaluated, as ours is. Ours holds at most 1000 points, so pymoo's is measured both thinned evenly to that many, and
+whole. The figures are means of 3 seeds: gaps in percent, or for ZDT and the truss the mean distance from the true front
+(IGD).
 """
 
 import time
@@ -10,7 +12,7 @@ import time
 import moocore
 import numba
 import numpy as np
-from common import arguments, row
+from common import arguments, on_all_cores, row, table
 from gallery import _cases as examples
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.moo.sms import SMSEMOA
@@ -27,7 +29,10 @@ from pymoo.optimize import minimize
 import aad
 from aad.problem import layout_of, signs_of
 
-options = arguments(__doc__, seeds=3, seconds=2.0, examples="TSP,job shop,knapsack,ZDT,truss")
+options = arguments(
+    __doc__, data=["tsplib", "fjsp", "fronts"], seeds=3, seconds=2.0, examples="TSP,job shop,knapsack,ZDT,truss",
+    knapsacks=5, tiny={"seeds": 1, "seconds": 0.01, "examples": "TSP,truss", "knapsacks": 0},
+)  # fmt: skip
 
 
 def compiled(example, name):
@@ -118,25 +123,29 @@ SEVERAL = {"NSGA-II": lambda: NSGA2(100), "SMS-EMOA": SMSEMOA}
 CONTESTS = {
     "TSP": (examples.tours(options.data), for_generation(length), {"GA 20": for_tours(20), "GA 100": for_tours(100)}),
     "job shop": (examples.job_shops(options.data), for_generation(by_keys), {"GA": GA, "BRKGA": small_brkga}),
-    "knapsack": (examples.knapsacks(), for_generation(pack, True), {"GA 200": for_bits(200), "GA 50": for_bits(50)}),
+    "knapsack": (
+        examples.knapsacks(options.knapsacks),
+        for_generation(pack, True),
+        {"GA 200": for_bits(200), "GA 50": for_bits(50)},
+    ),
     "ZDT": (examples.functions(options.data), for_generation(formula), SEVERAL),
     "truss": (examples.trusses(options.data), for_generation(bars), SEVERAL),
 }
 
-row("example", "instance", "rival", "its evaluations", "pymoo", "whole", "ours, equal time", "ours, equal evaluations")
-for example in options.examples.split(","):
+
+def measures_of(example, index):
     cases, decode, algorithms = CONTESTS[example]
-    table, seeds = [], range(options.seeds)
-    for case in cases:
-        rivals = {
-            name: np.mean([run_pymoo(case, decode, make, s) for s in seeds], axis=0)
-            for name, make in algorithms.items()
-        }
-        name, (theirs, _, evaluations) = min(rivals.items(), key=lambda rival: rival[1][0])
-        ours = [
-            np.mean([case.measure(aad.solve(case.problem, case.instance, seed=seed, **budget).front) for seed in seeds])
-            for budget in ({"seconds": options.seconds}, {"evaluations": int(evaluations)})
-        ]
-        table.append([theirs, min(whole for _, whole, _ in rivals.values()), *ours])
-        row(example, case.name, name, f"{evaluations:,.0f}", *(f"{value:.3g}" for value in table[-1]))
-    row(example, "mean", "", "", *(f"**{value:.3g}**" for value in np.mean(table, axis=0)))
+    case, seeds = cases[index], range(options.seeds)
+    rivals = [np.mean([run_pymoo(case, decode, make, s) for s in seeds], axis=0) for make in algorithms.values()]
+    theirs, _, evaluations = min(rivals, key=lambda rival: rival[0])
+    ours = [
+        np.mean([case.measure(aad.solve(case.problem, case.instance, seed=seed, **budget).front) for seed in seeds])
+        for budget in ({"seconds": options.seconds}, {"evaluations": int(evaluations)})
+    ]
+    return [theirs, min(whole for _, whole, _ in rivals), *ours]
+
+
+table("example", "pymoo", "not thinned", "aad, equal time", "aad, equal evaluations")
+for example in options.examples.split(","):
+    found = on_all_cores(measures_of, [(example, index) for index in range(len(CONTESTS[example][0]))])
+    row(example, *(f"{value:.3g}" for value in np.mean(found, axis=0)))

@@ -1,6 +1,8 @@
-"""Standard functions on a small budget, beside the algorithms of pymoo and Optuna with their default settings.
+"""Small budgets against pymoo and Optuna.
 
-Each figure is the median over the seeds of the best value, whose optimum is 0. Each seed shifts that optimum anew.
+Each algorithm gets 500 evaluations of a function whose optimum of 0 is shifted anew by each of 10 seeds. These are the
+medians of the best values. The rivals have their default settings, but for the GA's population. We developed our
+default for small budgets on these functions and four others, mostly with other seeds.
 """
 
 import statistics
@@ -9,13 +11,14 @@ from typing import NamedTuple
 
 import numba
 import numpy as np
-from common import arguments, row
+from common import arguments, on_all_cores, row, table
 
 import aad
 
 options = arguments(
-    __doc__, data=False, evaluations=500, seeds=10, sizes="5,10", functions="sphere,rosenbrock,rastrigin", rivals="all"
-)
+    __doc__, evaluations=500, seeds=10, sizes="5,10", functions="sphere,rosenbrock,rastrigin",
+    tiny={"evaluations": 25, "seeds": 1, "sizes": "3", "functions": "sphere"},
+)  # fmt: skip
 FUNCTIONS = ("sphere", "rosenbrock", "rastrigin", "ackley", "rotated_ellipsoid", "rotated_rastrigin", "absolute")
 END = 5.0
 
@@ -88,8 +91,8 @@ def by_optuna(sampler):
     return search
 
 
-SEARCHES = {"aad": by_aad("default"), "aad, adaptive_evolution": by_aad({"framework": "adaptive_evolution"})}
-RIVALS = {
+SEARCHES = {
+    "aad": by_aad("default"),
     "pymoo CMA-ES": by_pymoo("cmaes", "CMAES"),
     "pymoo Nelder-Mead": by_pymoo("nelder", "NelderMead"),
     "pymoo pattern search": by_pymoo("pattern", "PatternSearch"),
@@ -97,7 +100,6 @@ RIVALS = {
     "Optuna TPE": by_optuna("TPESampler"),
     "Optuna CMA-ES": by_optuna("CmaEsSampler"),
 }
-SEARCHES |= {name: each for name, each in RIVALS.items() if options.rivals == "all" or options.rivals in name}
 
 
 def case_of(function, size, seed):
@@ -107,10 +109,13 @@ def case_of(function, size, seed):
     )
 
 
+def medians_on(function, size):
+    cases = [case_of(function, size, seed) for seed in range(options.seeds)]
+    return [statistics.median(map(search, cases, range(len(cases)))) for search in SEARCHES.values()]
+
+
 warnings.simplefilter("ignore")
-row("function", "entries", *SEARCHES)
-for function in options.functions.split(","):
-    for size in map(int, options.sizes.split(",")):
-        cases = [case_of(function, size, seed) for seed in range(options.seeds)]
-        medians = (statistics.median(map(search, cases, range(len(cases)))) for search in SEARCHES.values())
-        row(function, size, *(f"{each:.2g}" for each in medians))
+jobs = [(function, int(size)) for function in options.functions.split(",") for size in options.sizes.split(",")]
+table("function", "entries", *SEARCHES)
+for job, medians in zip(jobs, on_all_cores(medians_on, jobs)):
+    row(*job, *(f"{each:.2g}" for each in medians))

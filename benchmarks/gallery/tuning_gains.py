@@ -1,28 +1,28 @@
-"""What a short tuning gains on five problems that have only variables and a decoder, over a release's default.
+"""What a short tuning gains.
 
-The tunings see generated instances alone. Gaps are in percent, and the two sides run at once, each on one core.
+Five examples that have only variables and a decoder are each tuned once, for 4 minutes on all cores and on generated
+instances. `best.json` and the default then run in turn for 2 s on one core, with 4 seeds. The test instances are 5 of
+TSPLIB, Brandimarte's 10, 10 other generated knapsacks, 10 of ta01 to ta20, and 10 of CVRPLIB's set X. The figures are
+mean gaps to the best known. One tuning says little about the next: on the tour and the job shops, the gains are near
+what 4 minutes can prove, and a tuning may keep the default.
 """
 
-import json
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
-from common import arguments, read_json, row, run_aad
+from common import arguments, on_all_cores, read_json, row, run_aad, sentence, table
 from gallery import _cases as examples
 
-PROBLEMS = "tsp,flexible_job_shop,knapsack,job_shop,giant_tour"
+import aad
+
+SETS = {"tsp": "tsplib", "flexible_job_shop": "fjsp", "knapsack": None, "job_shop": "jobshop", "giant_tour": "cvrp"}
+SHOWN_SLOTS = ("framework", "acceptance", "perturbation", "improver", "surrogate")
 options = arguments(
-    __doc__, python=sys.executable, problems=PROBLEMS, tuning=240.0, tunings=1, seconds=2.0, seeds=3, out=""
-)
-SOLVER = """
-import json, sys, aad
-problem, config, files, seconds, seeds = json.loads(sys.argv[1])
-runs = [[aad.solve(problem, file, config, seconds=seconds, seed=seed) for seed in seeds] for file in files]
-print(json.dumps([[run.front.tolist() for run in own] for own in runs]))
-"""
+    __doc__, data=lambda options: filter(None, map(SETS.get, options.problems.split(","))), problems=",".join(SETS),
+    tuning=240.0, seed=0, seconds=2.0, seeds=4, out="",
+    tiny={"problems": "flexible_job_shop", "seconds": 0.01, "seeds": 1},
+)  # fmt: skip
 
 
 def write_flexible_shops(folder, count=24):
@@ -42,55 +42,37 @@ def write_flexible_shops(folder, count=24):
     return folder
 
 
-def tests_of(name, folder):
-    """Return the measure for each test file."""
-    public = options.data / "public"
+def tests_of(name):
     if name == "knapsack":
-        for case in (cases := examples.knapsacks(10)):
-            case.problem.write(case.instance, folder / f"{case.name}.json")
-        return {folder / f"{case.name}.json": case.measure for case in cases}
-    kind = {"tsp": "tsplib", "flexible_job_shop": "fjsp", "job_shop": "jobshop", "giant_tour": "cvrp"}[name]
-    cases = examples.listed(f"{name}.py", public / kind)
-    cases = cases[:5] if name == "tsp" else cases[:20:2] if name == "job_shop" else cases
-    return {next((public / kind).glob(f"{case.name}.*")): case.measure for case in cases}
+        return examples.knapsacks(10)
+    cases = examples.listed(f"{name}.py", options.data / SETS[name])
+    return cases[:5] if name == "tsp" else cases[:20:2] if name == "job_shop" else cases
 
 
-def gaps_of(example, sides, tests, seeds):
-    jobs = [
-        (python, json.dumps([str(example), config, [*map(str, tests)], options.seconds, seeds]))
-        for python, config in sides
-    ]
-    started = [subprocess.Popen([python, "-P", "-c", SOLVER, job], stdout=subprocess.PIPE) for python, job in jobs]
-    fronts = [json.loads(process.communicate()[0]) for process in started]
-    return [
-        np.mean([measure(np.array(f)) for measure, own in zip(tests.values(), side) for f in own]) for side in fronts
-    ]
-
-
-ratios = {}
-row("problem", "tuning", "released default", "tuned", "ratio", "best.json")
-with tempfile.TemporaryDirectory() as scratch:
-    folder = Path(options.out or scratch)
-    folder.mkdir(exist_ok=True)
-    for name in options.problems.split(","):
-        example, tests = examples.EXAMPLES / f"{name}.py", tests_of(name, folder)
-        given = (
-            ["--instances", write_flexible_shops(folder / "shops")]
-            if name == "flexible_job_shop"
-            else ["--test-count", 6]
+def tuned(name, folder):
+    if not ((run := folder / f"{name}-{options.seed}") / "report.html").exists():
+        generates = name != "flexible_job_shop"
+        given = ["--test-count", 6] if generates else ["--instances", write_flexible_shops(folder / "shops")]
+        length = ["--budget", 12, "--evals", 20, "--tuner", "random"] if options.tiny else ["--seconds", options.tuning]
+        run_aad(
+            "tune", examples.EXAMPLES / f"{name}.py", *given, *length, "--runs", 1, "--seed", options.seed, "--out", run
         )
-        for seed in range(options.tunings):
-            run = folder / f"{name}-{seed}"
-            if not (run / "report.html").exists():
-                run_aad("tune", example, *given, "--seconds", options.tuning, "--runs", 1, "--seed", seed, "--out", run)
-            best, seeds = read_json(run / "best.json"), [*range(seed * options.seeds, (seed + 1) * options.seeds)]
-            before, after = gaps_of(example, [(options.python, "default"), (sys.executable, best)], tests, seeds)
-            ratios.setdefault(name, []).append((before, after))
-            parts = [
-                best[slot]
-                for slot in ("framework", "acceptance", "perturbation", "improver", "surrogate")
-                if slot in best
-            ]
-            row(name, seed, float(before), float(after), float(after / before), ", ".join(parts))
-each = [after / before for before, after in (np.mean(pairs, axis=0) for pairs in ratios.values())]
-print(f"The mean ratio is {np.mean(each):.2f}, and the worst {max(each):.2f}.")
+    return read_json(run / "best.json")
+
+
+def both_gaps(index, seed):
+    case, budget = tests[index], {"seconds": options.seconds, "seed": seed, "quiet": True}
+    return [case.measure(aad.solve(case.problem, case.instance, each, **budget).front) for each in ("default", best)]
+
+
+ratios = []
+table("problem", "the default", "tuned", "ratio", "`best.json` has")
+with tempfile.TemporaryDirectory() as scratch:
+    (folder := Path(options.out or scratch)).mkdir(exist_ok=True)
+    for name in options.problems.split(","):
+        best, tests = tuned(name, folder), tests_of(name)
+        before, after = np.mean(on_all_cores(both_gaps, list(np.ndindex(len(tests), options.seeds))), axis=0)
+        ratios.append(after / before)
+        parts = ", ".join(f"`{best[slot]}`" for slot in SHOWN_SLOTS if best.get(slot, "none") != "none")
+        row(f"`{name}.py`", f"{before:.2f}%", f"{after:.2f}%", f"{ratios[-1]:.2f}", parts)
+sentence(f"The mean ratio is {np.mean(ratios):.2f}, and the worst {max(ratios):.2f}.")

@@ -1,26 +1,16 @@
 """Configurations of hfsp_vs side by side, on generated shops that no tuning has seen."""
 
 import itertools
-import multiprocessing
-from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
-from common import read_json
+from common import on_all_cores
 
 import aad
 from aad.analysis.indicators import shares_of_best
-from aad.execution.processes import available_cores
 from aad.studies.instances import generate_instances
 from aad.tuning.algorithm_target import front_cost
 
 UNSEEN = 1000  # A stream of instances that tunings use neither to train nor to test.
-
-
-def released_default(objective):
-    """Return the default of release 0.1.0, in which tardiness used that of flow time."""
-    defaults = read_json(Path(__file__).with_name("released_defaults.json"))
-    return defaults.get(objective, defaults["flow_time"])
 
 
 def unseen_shops(problem, set_name, count):
@@ -45,18 +35,16 @@ class Duel:
         rivals = zip(*(each if isinstance(each, list) else [each] * instances for each in configurations))
         jobs = [(objective, *pair, time_factor, seed) for pair in zip(shops, rivals) for seed in range(runs)]
         _runs(*jobs[0][:3], 0.1, 0)  # Compiles them, once for all workers.
-        with multiprocessing.Pool(available_cores()) as pool:
-            found = pool.starmap(_runs, jobs, 1)
+        found = on_all_cores(_runs, jobs)
         self._fronts = [list(itertools.chain(*found[at : at + runs])) for at in range(0, len(found), runs)]
         self._bounds, self._shape = list(map(problem.bounds, shops)), (instances, runs, -1)
 
     def _means(self, values):
         return np.reshape(values, self._shape).mean(axis=1).T
 
-    def costs(self, by_spans=True):
-        """Without spans, it is the cost of the runs that were stored before bounds had any."""
-        bounds = (each if by_spans else replace(each, span=()) for each in self._bounds)
-        return self._means([[front_cost(front, own) for front in fronts] for fronts, own in zip(self._fronts, bounds)])
+    def costs(self):
+        pairs = zip(self._fronts, self._bounds)
+        return self._means([[front_cost(front, bounds) for front in fronts] for fronts, bounds in pairs])
 
     def hypervolumes(self):
         return self._means(list(map(shares_of_best, self._fronts)))

@@ -1,4 +1,4 @@
-"""CP-SAT and PyJobShop on shops with limits on waiting, whose lots have one unit. Each gets eight workers."""
+"""CP-SAT and PyJobShop on shops whose lots have one unit. Each gets eight workers."""
 
 import itertools
 
@@ -102,4 +102,4 @@ def hybrid_shop(shop, seconds):
         machine = found.resources[0] - sum(shop["machines"][:stage])
         sublot = {"units": 1, "start": found.start, "end": found.start + built.time_of(lot, stage, machine)}
         schedule.append({"lot": lot, "stage": stage, "machine": machine, "sublots": [sublot], "leaves": found.end})
-    return schedule or None
+    return sorted(schedule, key=lambda each: each["sublots"][0]["start"]) or None

@@ -1,12 +1,16 @@
-"""What earns the default's gain: its cost on unseen shops with one part taken away at a time."""
+"""What earns the default's gain.
+
+The default for the makespan runs with one part taken away at a time, on 24 unseen shops of the set `large`, with 3 runs
+of 1 ms for each lot and stage. A lower cost is better, and p is that of Wilcoxon's test over the shops.
+"""
 
 import warnings
 
-from common import NO_IMPROVER, arguments, row
-from scipy.stats import wilcoxon
-from shops._duels import Duel, released_default
+from common import NO_IMPROVER, arguments, row, table
+from shops._duels import Duel
 
 import aad
+from aad.analysis.statistics import signed_rank_p
 
 REMOVALS = {
     "nothing": {},
@@ -19,16 +23,14 @@ REMOVALS = {
     "going on from the archive's best": {"annealing.homing": 0},
 }
 
-if __name__ == "__main__":
-    options = arguments(__doc__, data=False, instances=24, runs=3, time_factor=1.0)
-    warnings.filterwarnings("ignore", ".*inactive")
-    default = aad.load_problem("hfsp_vs").configurations()["default"]
-    rivals = {label: {**default, **change} for label, change in REMOVALS.items()}
-    rivals |= {"(the released default)": released_default("makespan")}
-    duel = Duel("makespan", list(rivals.values()), options.time_factor, options.instances, options.runs, "large")
-    costs = duel.costs()
-    row("taken away", "mean cost", "worse on", "Wilcoxon p")
-    for label, own in zip(rivals, costs):
-        differs = (own != costs[0]).any()
-        test = [(own > costs[0]).sum(), f"{wilcoxon(own, costs[0]).pvalue:.2g}"] if differs else ["", ""]
-        row(label, f"{own.mean():.4f}", *test)
+options = arguments(
+    __doc__, instances=24, runs=3, time_factor=1.0, tiny={"instances": 2, "runs": 1, "time_factor": 0.05}
+)
+warnings.filterwarnings("ignore", ".*inactive")
+default = aad.load_problem("hfsp_vs").configurations()["default"]
+rivals = [{**default, **change} for change in REMOVALS.values()]
+costs = Duel("makespan", rivals, options.time_factor, options.instances, options.runs, "large").costs()
+table("taken away", "mean cost", "worse on", "p")
+for label, own in zip(REMOVALS, costs):
+    test = [(own > costs[0]).sum(), f"{signed_rank_p(own - costs[0]):.2g}"] if label != "nothing" else ["", ""]
+    row(label, float(own.mean()), *test)

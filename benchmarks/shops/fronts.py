@@ -1,62 +1,80 @@
-"""The default configuration's fronts at shares of the paper's time T, scored and checked by the reference scripts."""
+"""The default's fronts against the C++ baseline's.
+
+The *baseline* is the paper's MDABC, written plainly in C++. It gets the paper's time T, which is 200 ms for each lot
+and stage, and its front is that of two runs together. The default gets a share of T, with 3 seeds. Each run has one
+core. *Covered* is the share of the baseline's points that a run of ours matches or dominates. The hypervolume is ours
+over the baseline's, with each objective scaled to the span of all runs, and the reference point at 1.5.
+
+The picture's rival is the strongest algorithm of the paper's study, a fully tuned MOEA/D, with one run of T. It was
+tuned on runs of 3% of T, so its 18 subproblems may be too few here.
+
+![The default's fronts at T/100, beside those of two rivals at T](../images/fronts.png)
+"""
 
 from pathlib import Path
 
+import moocore
 import numpy as np
-from common import PAPER_TIME_FACTOR, arguments, read_json, reference_instances, reference_module, row
+from common import PAPER_TIME_FACTOR, ROOT, arguments, on_all_cores, read_json, row, table
+from matplotlib.figure import Figure
+from shops._baseline import SHOPS, built_baseline, run_baseline
 
 import aad
+from aad.analysis.indicators import shares_of_best
+from aad.report import look
 
-NAMES = {"mdabc": "MDABC", "nsga2": "NSGA-II", "mocgwo": "MOCGWO", "moead": "MOEA/D", "phmoead": "PHMOEA/D"}
-PICTURED = ("n20_m3_t4", "n40_m8_t4", "n100_m10_t4")
-
-
-def front_of(path, config, share, seed):
-    shop = problem.read(path)
-    result = aad.solve(problem, shop, config, seconds=PAPER_TIME_FACTOR * problem.size(shop) * share / 1000, seed=seed)
-    return scoring.checked_front(read_json(path), result.to_dict())
+SHARES, PICTURED = (0.001, 0.01, 0.1), (0, 3, 5)
+RIVAL = read_json(Path(__file__).with_name("strongest_rival.json"))
 
 
-def draw(share):
-    """Beside the default at this share of T stands the rival at all of T."""
-    from matplotlib.figure import Figure
+def front_of(who, index, share, seed):
+    seconds = options.time_factor * problem.size(shop := SHOPS[index]) * share / 1000
+    if who == "baseline":
+        return np.array(run_baseline(program, shop, seconds, seed)["front"])
+    return aad.solve(
+        problem, shop, RIVAL if who == "rival" else "default", seconds=seconds, seed=seed, quiet=True
+    ).front
 
-    from aad.report import look
 
-    rival = read_json(Path(options.rival))
+def covered(front, other):
+    return np.mean([(front <= point).all(axis=1).any() for point in other])
+
+
+def draw():
     with look.style():
         figure = Figure(figsize=(9, 3), layout="constrained")
-        for axes, name in zip(figure.subplots(1, 3), PICTURED):
-            ours, theirs = found[name, share], front_of(options.data / "hfsp_vs" / f"{name}.json", rival, 1, 0)
-            axes.plot(*np.array(ours).T[::-1], ".", color=look.COLOURS[0], label=f"aad, in {share:.0%} of the time")
-            label = f"{NAMES[rival['framework']]}, the strongest of the paper's five"
-            axes.plot(*np.array(theirs).T[::-1], "s", color=look.COLOURS[1], markersize=3, label=label)
-            axes.axhline(known[name]["makespan_bound"], color="grey", linestyle=":", label="lower bound")
-            axes.set(title="{} lots, {} stages".format(*(part[1:] for part in name.split("_"))), xlabel="sublots")
-            print(f"{name}: the default covers {scoring.covers(ours, theirs):.0%} of the rival's points")
+        for axes, index in zip(figure.subplots(1, 3), PICTURED):
+            fronts = {
+                "aad, in 1% of the time": found["default", index, 0.01, 0],
+                "MOEA/D, fully tuned": found["rival", index, 1, 0],
+                "MDABC in C++": baselines[index],
+            }
+            for (label, front), mark, colour in zip(fronts.items(), "os^", look.COLOURS):
+                axes.plot(*front.T[::-1], mark, color=colour, markersize=3, label=label)
+            axes.axhline(problem.bounds(SHOPS[index]).ideal[0], color="grey", linestyle=":", label="lower bound")
+            axes.set(title=f"{SHOPS[index].lots} lots, {SHOPS[index].stages} stages", xlabel="sublots")
         figure.axes[0].set_ylabel("makespan")
-        figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=3)
+        figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=4)
         figure.savefig(options.picture, dpi=110)
 
 
 options = arguments(
-    __doc__, shares="0.001,0.003,0.01,0.03,0.1", config="default", seeds=3, picture="", pictured_share=0.01,
-    rival=str(Path(__file__).with_name("strongest_rival.json")),
+    __doc__, time_factor=float(PAPER_TIME_FACTOR), seeds=3, picture=str(ROOT / "docs/images/fronts.png"),
+    tiny={"time_factor": 0.05, "seeds": 1, "picture": "fronts.png"},
 )  # fmt: skip
-scoring, known = reference_module(options.data, "score_front"), read_json(options.data / "reference" / "fronts.json")
-problem, found, covering = aad.load_problem("hfsp_vs"), {}, {}
-row("share of T", "instance", "covers", "hypervolume", "best makespan over the bound")
-for share in sorted(map(float, options.shares.split(","))):
-    volumes = []
-    for path in reference_instances(options.data):
-        fronts = [front_of(path, options.config, share, seed) for seed in range(options.seeds)]
-        scores = [list(scoring.score(front, known[path.stem]).values()) for front in fronts]
-        covers, volume, over_bound = np.mean(scores, axis=0).tolist()
-        found[path.stem, share] = fronts[0]
-        covering[path.stem] = (covering.get(path.stem) or share) if covers == 1 else None
-        volumes.append(volume)
-        row(f"{share:g}", path.stem, covers, volume, over_bound)
-    row(f"{share:g}", "mean", "", float(np.mean(volumes)), "")
-print("the share of T from which every run covers the baseline's front:", covering)
-if options.picture:
-    draw(options.pictured_share)
+problem, shops, seeds = aad.load_problem("hfsp_vs"), range(len(SHOPS)), range(options.seeds)
+jobs = [("baseline", index, 1, seed) for index in reversed(shops) for seed in (0, 1)]
+jobs += [("rival", index, 1, 0) for index in reversed(PICTURED)]
+jobs += [("default", index, share, seed) for index in shops for share in SHARES for seed in seeds]
+for who in ("default", "rival"):
+    front_of(who, 0, 0.001, 0)
+with built_baseline() as program:
+    found = dict(zip(jobs, on_all_cores(front_of, jobs)))
+baselines = [moocore.filter_dominated(np.vstack([found["baseline", at, 1, s] for s in (0, 1)])) for at in shops]
+table("shop", *(f"{what} at T/{1 / share:g}" for share in SHARES for what in ("covered", "hypervolume")))
+for index, theirs in enumerate(baselines):
+    ours = [found["default", index, share, seed] for share in SHARES for seed in seeds]
+    its_volume, *volumes = shares_of_best([theirs, *ours])
+    measures = [(covered(front, theirs), volume / max(its_volume, 1e-9)) for front, volume in zip(ours, volumes)]
+    row(SHOPS[index].name, *np.reshape(measures, (len(SHARES), -1, 2)).mean(axis=1).ravel())
+draw()

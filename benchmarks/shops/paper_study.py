@@ -1,6 +1,22 @@
-"""The paper's study by its own protocol, with ties taken and refused, and once more with every rival fully tuned.
+"""The paper's study, repeated.
 
-It takes about 2 hours of 2 cores, and goes on where it was stopped. Each step leaves a report.html under --out.
+All five algorithms are our reconstructions, and they are compared three times.
+
+- `ties_taken` follows the paper's protocol. I/F-Race tunes MDABC in the paper's space, with 10 survivors. The rivals
+  get the components that most of those elites have, and 200 runs to tune their numbers.
+- `ties_refused` is the same, but all five refuse a move that ties.
+- In `fair`, each rival is tuned as fully as MDABC, and also chooses its ties, its bounds and whether a change opens
+  sublots. MDABC is the winner of the first comparison, so the rivals have more freedom.
+
+A full tuning has 1000 runs on 48 large shops of at most 200 lots x stages, where the paper has 2000 on 100. Its runs
+get 3% of the paper's time. The test has 3 runs on 16 unseen shops with 10% of that time, where the paper has 5 on 400.
+Each tuning has one seed, and another may well reorder neighbours in a table.
+
+The *D-metric* (IGD) has a scale of its own in each table, and two algorithms differ significantly if their intervals do
+not overlap. The *C-metric* is the share of one front's points that another dominates. On the 15 small shops, the exact
+model gets 20 s, where the paper's had up to an hour, and each heuristic gets one run of the paper's whole time.
+
+The script goes on where it was stopped, and each step leaves a report under `--out`.
 """
 
 import collections
@@ -10,7 +26,7 @@ import statistics
 from pathlib import Path
 
 import numpy as np
-from common import PAPER_TIME_FACTOR, arguments, read_json, row
+from common import PAPER_TIME_FACTOR, arguments, read_json, row, say, sentence, table
 from scipy import stats
 
 import aad
@@ -41,8 +57,10 @@ def shops(set_name, count, seed):
 
 def tune(label, space, budget, **settings):
     """Return the elites, from the winner on."""
-    print(f"\ntuning {label}", flush=True)
+    say(f"tuning {label}")
     length = {"budget": budget, "time_factor": options.tuning_time_factor, "settings": settings, "from_scratch": True}
+    if options.tiny:  # A race needs more runs.
+        length |= {"tuner": "random", "settings": {}}
     return aad.tune(problem, space, training, test_instances=training[:1], **length, **kept_in(label)).elites
 
 
@@ -51,6 +69,8 @@ def tune_fully(label, space):
 
 
 def kept_in(label):
+    if options.tiny and not label.endswith("test"):  # Its report would take longer than all its runs.
+        return {"workers": options.workers}
     return {"out": out / label, "resume": (out / label).exists(), "workers": options.workers}
 
 
@@ -84,7 +104,7 @@ def fully_tuned_rival(name):
 
 
 def final_test(label, winners):
-    print(f"\ntesting {label}", flush=True)
+    say(f"testing {label}")
     length = {"runs": options.runs, "time_factor": options.time_factor}
     return aad.benchmark(problem, winners, tests, **length, **kept_in(f"{label}/test"))
 
@@ -96,8 +116,10 @@ def show_test(label, result):
     tukey, summary = stats.tukey_hsd(*values), {each["configuration"]: each for each in result.summary}
     limits = tukey.confidence_interval()
     half_width = (limits.high[0, 1] - limits.low[0, 1]) / 4  # Two such intervals part where Tukey's test does.
-    print(f"\n{label}: ANOVA p = {stats.f_oneway(*values).pvalue:.2g}. {result.verdict}")
-    row("algorithm", "the paper", "D-metric", "Tukey p against mdabc", "C-metric of mdabc over it", "and the reverse")
+    sentence(f"`{label}`: the ANOVA has p = {stats.f_oneway(*values).pvalue:.2g}. {result.verdict}")
+    table(
+        "algorithm", "the paper", "D-metric", "Tukey's p against mdabc", "C-metric of mdabc over it", "and the reverse"
+    )
     for at, name in enumerate(PUBLISHED):
         shares = summary["mdabc"][f"C-metric over {name}"], summary[name]["C-metric over mdabc"]
         against = [f"{tukey.pvalue[0, at]:.2g}", *shares] if at else [""] * 3
@@ -118,27 +140,32 @@ def duel_with_exact(shop, configurations):
 
 def against_the_exact_model(contenders):
     (folder := out / f"exact_{options.exact_seconds:g}s").mkdir(exist_ok=True)
-    print()
-    row("shop", "exact points", "proven", *(f"{a} over {b}" for n in contenders for a, b in ((n, "it"), ("it", n))))
-    table = []
+    duels = []
     for shop in shops("small", options.small_shops, SMALL_SEED):
         if not (path := folder / f"{shop.name}.json").exists():
             path.with_suffix(".part").write_text(json.dumps(duel_with_exact(shop, contenders.values())))
             path.with_suffix(".part").replace(path)
-        table.append(read_json(path))
-        row(shop.name, *table[-1])
-    row("mean", *np.mean(table, axis=0).tolist())
+        duels.append(read_json(path))
+    points, proven, *_ = np.sum(duels, axis=0)
+    sentence(f"The exact model finds {points:.0f} points, and proves {proven:.0f} of them optimal.")
+    table("heuristic", "C-metric over the model", "and the reverse")
+    row("the paper's MDABC, against CPLEX", 0.430, 0.056)
+    for name, shares in zip(contenders, np.mean(duels, axis=0)[2:].reshape(-1, 2)):
+        row(name, *shares)
 
 
 options = arguments(
-    __doc__, data=False, out="runs/paper-study", workers=2, budget=1000, rival_budget=200, tuning_time_factor=6.0,
+    __doc__, out="runs/paper-study", workers=2, budget=1000, rival_budget=200, tuning_time_factor=6.0,
     test_shops=16, runs=3, time_factor=20.0, small_shops=15, exact_seconds=20.0,
+    tiny={
+        "workers": 0, "budget": 2, "rival_budget": 2, "tuning_time_factor": 0.01, "test_shops": 2, "runs": 1,
+        "time_factor": 0.01, "small_shops": 1, "exact_seconds": 2.0,
+    },
 )  # fmt: skip
 out, problem = Path(options.out), aad.load_problem("hfsp_vs")
+out.mkdir(parents=True, exist_ok=True)
 training = [each for each in shops("large", 400, TRAINING_SEED) if problem.size(each) <= MOST_TRAINING_SIZE]
 training, tests = training[:TRAINING_SHOPS], shops("large", options.test_shops, TEST_SEED)
-shares = (each / PAPER_TIME_FACTOR for each in (options.tuning_time_factor, options.time_factor))
-print("A run gets {:.0%} of the paper's time in a tuning, and {:.0%} in a test.".format(*shares), flush=True)
 
 elites, winners = {}, {}
 for label, ties in {"ties_taken": True, "ties_refused": False}.items():
@@ -148,13 +175,16 @@ winners["fair"] = winners["ties_taken"] | {name: fully_tuned_rival(name) for nam
 results = {label: final_test(label, own) for label, own in winners.items()}
 beside_preset = final_test("preset", {"tuned": winners["ties_taken"]["mdabc"], "paper": "paper"})
 
-print()
-row("of MDABC's elites", "the paper", *elites)
+table("of MDABC's elites", "the paper", *elites)
 for trait, published in PUBLISHED_ELITES.items():
     row(trait, published, *(tally([traits_of(elite)[trait] for elite in own]) for own in elites.values()))
 for label, result in results.items():
     show_test(label, result)
-print(f"\nThe tuned MDABC beside the preset paper. {beside_preset.verdict}")
-for each in beside_preset.summary:
-    row(each["configuration"], each["D-metric"])
+tuned, preset = (
+    next(each["D-metric"] for each in beside_preset.summary if each["configuration"] == name)
+    for name in ("tuned", "paper")
+)
+sentence(
+    f"The winner with ties has the D-metric {tuned:.3f}, and the preset `paper` {preset:.3f}. {beside_preset.verdict}"
+)
 against_the_exact_model({label: own[0] for label, own in elites.items()} | {"default": "default"})

@@ -1,82 +1,40 @@
-"""Shops with limits on waiting. The reference checker passes every schedule, also PyJobShop's.
+"""No-wait, blocking and limited buffers.
 
-`lines` are Taillard's flow shops with no-wait and with blocking, against CP-SAT and against a long run of our own.
-`hybrid` are generated shops with one unit a lot, against PyJobShop. `mixed` are small shops that mix all the rules, and
-are only checked. The rivals get all cores, and each of our runs one.
+The first table has one of Taillard's flow shops of each size, against CP-SAT and against a run of our own of 60 s. For
+no-wait, CP-SAT gets the shop as a travelling salesman problem. The second has generated shops of the set `coupled`,
+named by their rule, lots and stages, against PyJobShop. The rivals get 60 s on all cores, with eight workers. Our short
+runs are means of two runs of 5 s on one core. The defaults were set on other shops.
 """
 
 import itertools
-import json
-import tempfile
-import warnings
-from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
 
 import numpy as np
-from common import arguments, reference_module, row
-from shops._rivals import blocking_line, hybrid_shop, no_wait_line
+from common import arguments, on_all_cores, row, say, sentence, table
+from shops._hybrids import against_pyjobshop, checked_makespan, mean_makespans
+from shops._rivals import blocking_line, no_wait_line
 
 import aad
 
-TAILLARD = ["ta001", "ta011", "ta021", "ta031", "ta041", "ta051"]
-options = arguments(__doc__, parts="mixed,lines,hybrid", seconds=5.0, long=60.0, seeds=2, hybrids=10, mixed=600)
-checker, problem = reference_module(options.data, "check_schedule"), aad.load_problem("hfsp_vs")
-
-
-def makespan_of(shop, **budget):
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
-        (path := Path(folder) / "shop.json").write_text(json.dumps(shop))
-        return min(checker.checked_front(shop, aad.solve(problem, path, quiet=True, **budget).to_dict()))[0]
-
-
-def timed(job):
-    return makespan_of(job[0], seconds=job[1], seed=job[2])
-
-
-def ours(shops, seconds, seeds):
-    with ProcessPoolExecutor() as pool:
-        found = list(pool.map(timed, itertools.product(shops, [seconds], seeds)))
-    return np.reshape(found, (len(shops), -1)).mean(axis=1).tolist()
+options = arguments(
+    __doc__, data=lambda options: ["taillard"] * ("lines" in options.parts), parts="lines,hybrid,mixed", seconds=5.0,
+    long=60.0, seeds=2, lines="ta001,ta011,ta021,ta031,ta041,ta051", shops=10, mixed=600,
+    tiny={"seconds": 0.05, "long": 0.3, "seeds": 1, "lines": "ta001", "shops": 1, "mixed": 2},
+)  # fmt: skip
 
 
 def lines():
-    shops, rivals = {}, {}
-    for name, (rule, rival) in itertools.product(TAILLARD, (("max_wait", no_wait_line), ("buffers", blocking_line))):
-        times = aad.load_problem("pfsp").read(options.data / f"public/taillard/{name}.fsp").tolist()
-        key, stages = (
-            (name, f"{len(times)} x {len(times[0])}", "no-wait" if rule == "max_wait" else "blocking"),
-            len(times[0]),
-        )
-        lots = [{"units": 1, "unit_time": own} for own in times]
-        shops[key] = {"machines": [1] * stages, "max_sublots": 1, rule: [0] * stages, "lots": lots}
+    shops, rivals, rules = {}, {}, {"no-wait": ("max_wait", no_wait_line), "blocking": ("buffers", blocking_line)}
+    for name, (rule, (field, rival)) in itertools.product(options.lines.split(","), rules.items()):
+        say(f"CP-SAT on {name}, {rule}")
+        times = aad.load_problem("pfsp").read(options.data / f"taillard/{name}.fsp").tolist()
+        key, zeros = (name, f"{len(times)} x {len(times[0])}", rule), [0] * len(times[0])
+        lots = [{"units": 1, "unit_time": own, "setup": zeros, "transport": zeros[1:]} for own in times]
+        shops[key] = {"machines": [1] * len(zeros), "max_sublots": 1, field: zeros, "lots": lots}
         rivals[key] = rival(times, options.long)
-    short, long = (
-        ours([*shops.values()], *run) for run in ((options.seconds, range(options.seeds)), (options.long, [99]))
-    )
-    row("shop", "size", "rule", "CP-SAT", "our long run", "our short runs", "over the better")
-    for (key, rival), own, longer in zip(rivals.items(), short, long):
-        row(*key, rival or "none", f"{longer:.0f}", f"{own:.1f}", own / min(rival or longer, longer))
-
-
-def hybrid():
-    drawn = (problem.generate(np.random.default_rng([2027, index]), "coupled", index) for index in itertools.count())
-    shops = [
-        problem.result_record(each)["instance"]
-        for each in itertools.islice((each for each in drawn if each.max_sublots == 1), options.hybrids)
-    ]
-    schedules, ratios = [hybrid_shop(shop, options.long) for shop in shops], []
-    row("shop", "unlike machines and changeovers", "PyJobShop", "ours", "over it")
-    for shop, schedule, own in zip(shops, schedules, ours(shops, options.seconds, range(options.seeds))):
-        rival = schedule and checker.objectives(shop, schedule)[0]
-        ratios += [own / rival] if rival else []
-        row(
-            shop["name"],
-            "yes" if "changeovers" in shop else "no",
-            rival or "none",
-            f"{own:.1f}",
-            own / rival if rival else "",
-        )
-    row("median", "", "", "", float(np.median(ratios or [np.nan])))
+    short = mean_makespans([*shops.values()], options.seconds, range(options.seeds))
+    table("shop", "size", "rule", "CP-SAT", "our long run", "our short runs", "over the better")
+    for (key, rival), own, long in zip(rivals.items(), short, mean_makespans([*shops.values()], options.long, [99])):
+        row(*key, rival or "none", f"{long:.0f}", f"{own:.1f}", own / min(rival or long, long))
 
 
 def mixed_shop(rng):
@@ -123,10 +81,11 @@ def mixed_shop(rng):
 
 
 def mixed():
-    for seed in range(options.mixed):
-        makespan_of(mixed_shop(np.random.default_rng(seed)), evaluations=2000, seed=seed)
-    row("shops that mix all the rules, and whose whole fronts pass the checker", options.mixed)
+    jobs = [(mixed_shop(np.random.default_rng(seed)), None, seed, 2000) for seed in range(options.mixed)]
+    sentence(
+        f"The whole fronts of {len(on_all_cores(checked_makespan, jobs))} shops that mix all rules pass the checker."
+    )
 
 
 for part in options.parts.split(","):
-    {"lines": lines, "hybrid": hybrid, "mixed": mixed}[part]()
+    {"lines": lines, "hybrid": lambda: against_pyjobshop("coupled", options), "mixed": mixed}[part]()

@@ -1,13 +1,14 @@
-"""`--config paper` against the C++ baseline, each for a share of the paper's time: speed, quality and time to tie."""
+"""MDABC from components against MDABC in C++.
 
-import json
-import subprocess
-import sys
-import tempfile
-from pathlib import Path
+The preset `paper` and the C++ baseline each get a tenth of the paper's time, with 3 seeds on one core. A lower cost is
+better. An evaluation is *abandoned* when its decoder stops early, as the candidate cannot be of use. The last column is
+the share of the time after which our mean cost is as low as the baseline's at its end. The two are different readings
+of the paper, and ours is the stronger, which accounts for part of the lead.
+"""
 
 import numpy as np
-from common import PAPER_TIME_FACTOR, arguments, reference_instances, row
+from common import PAPER_TIME_FACTOR, arguments, on_all_cores, row, table
+from shops._baseline import SHOPS, built_baseline, run_baseline
 
 import aad
 from aad.tuning.algorithm_target import front_cost
@@ -22,34 +23,26 @@ def cost_by(result, bounds, **limit):
     return front_cost((earlier or result.history[:1])[-1].front, bounds)
 
 
-def race(program, path):
-    """Return the table's cells for one shop, and the differences in cost at equal evaluations."""
-    flat, shop = subprocess.check_output([sys.executable, reference / "flatten.py", path]), problem.read(path)
+def race(shop):
     seconds, bounds = options.share * PAPER_TIME_FACTOR * problem.size(shop) / 1000, problem.bounds(shop)
     measures, curves = [], []
     for seed in range(options.seeds):
-        theirs = json.loads(subprocess.check_output([program, "mdabc", str(seconds), str(seed)], input=flat))
-        ours = aad.solve(problem, shop, options.config, seconds=seconds, seed=seed)
-        rates = theirs["evaluations"] / theirs["seconds"], ours.evaluations / ours.seconds
+        theirs = run_baseline(program, shop, seconds, seed)
+        ours = aad.solve(problem, shop, "paper", seconds=seconds, seed=seed, quiet=True)
+        speed = ours.evaluations / ours.seconds * theirs["seconds"] / theirs["evaluations"]
         costs = front_cost(np.array(theirs["front"]), bounds), cost_by(ours, bounds, evaluations=theirs["evaluations"])
-        measures.append([rates[1] / rates[0], ours.abandoned / ours.evaluations, *costs])
+        measures.append([speed, ours.abandoned / ours.evaluations, *costs])
         curves.append([cost_by(ours, bounds, seconds=share * seconds) for share in SHARES])
     means = np.mean(measures, axis=0)
-    to_tie = min(SHARES[np.mean(curves, axis=0) <= means[2]], default=np.inf)
-    return [*means.tolist(), float(to_tie)], [ours - theirs for *_, theirs, ours in measures]
+    return [*means.tolist(), float(min(SHARES[np.mean(curves, axis=0) <= means[2]], default=np.inf))]
 
 
-options = arguments(__doc__, share=0.1, seeds=3, config="paper")
-problem, reference, table, differences = aad.load_problem("hfsp_vs"), options.data / "reference", [], []
-with tempfile.TemporaryDirectory() as folder:
-    program = Path(folder) / "baseline"
-    subprocess.run(["g++", "-O3", "-march=native", "-o", program, reference / "baseline.cpp"], check=True)
-    row("shop", "speed over the C++", "abandoned", "C++ cost", "ours at equal evaluations", "share of its time to tie")
-    for path in reference_instances(options.data):
-        cells, own = race(program, path)
-        table.append(cells)
-        differences += own
-        row(path.stem, *cells)
-row("geometric mean", *np.exp(np.log(table).mean(axis=0)).tolist())
-error = 1.96 * np.std(differences, ddof=1) / np.sqrt(len(differences))
-print(f"our cost minus theirs at equal evaluations: {np.mean(differences):+.4f} +- {error:.4f}")
+options = arguments(__doc__, share=0.1, seeds=3, tiny={"share": 0.0003, "seeds": 1})
+problem = aad.load_problem("hfsp_vs")
+aad.solve(problem, SHOPS[0], "paper", evaluations=1)
+with built_baseline() as program:
+    rows = on_all_cores(race, [(shop,) for shop in reversed(SHOPS)])[::-1]
+table("shop", "evaluations a second, over C++", "abandoned", "C++ cost", "ours at equal evaluations", "time to tie")
+for shop, cells in zip(SHOPS, rows):
+    row(shop.name, *cells)
+row("geometric mean", *(np.prod(rows, axis=0) ** (1 / len(rows))).tolist())

@@ -1,9 +1,14 @@
-"""Our NSGA-II against pymoo's, with the same compiled initializer, crossovers, moves and decoder."""
+"""NSGA-II against pymoo's.
+
+Both use the same compiled initializer, crossovers, moves and decoder, on a shop of 20 lots and 3 stages, for 20,000
+evaluations and with 50 seeds. pymoo calls each operator once a generation, in a compiled loop. The hypervolume is that
+of all that was evaluated.
+"""
 
 import time
 
 import numpy as np
-from common import arguments
+from common import arguments, row, table
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.crossover import Crossover
 from pymoo.core.mutation import Mutation
@@ -18,32 +23,31 @@ from aad.registry.plugins import catalog_of
 from aad.search.run import Run
 from aad.tuning.algorithm_target import front_cost
 
-options = arguments(__doc__, data=False, evaluations=20_000, seeds=50)
+options = arguments(__doc__, evaluations=20_000, seeds=50, tiny={"evaluations": 200, "seeds": 2})
 problem, shop = aad.load_problem("hfsp_vs"), random_shop(np.random.default_rng(0), 20, 3, 4)
 catalog = catalog_of(problem)
 settings = {"nsga2.population": 100, "nsga2.crossover_rate": 1.0, "nsga2.mutation_rate": 1.0}
 configuration = catalog.space.complete({"framework": "nsga2", **settings})
 
 
-# pymoo calls each operator once a generation, in a compiled loop, so that it pays no Python call for each solution.
 def initialize_all(search, solutions):
-    for row in range(len(solutions)):
-        aad.initialize(search, solutions[row])
+    for at in range(len(solutions)):
+        aad.initialize(search, solutions[at])
 
 
 def cross_all(search, firsts, seconds, children):
-    for row in range(len(children)):
-        aad.cross(search, firsts[row], seconds[row], children[row])
+    for at in range(len(children)):
+        aad.cross(search, firsts[at], seconds[at], children[at])
 
 
 def mutate_all(search, solutions, rng):
-    for row in range(len(solutions)):
-        aad.apply_move(search, aad.random_move(search, rng), solutions[row])
+    for at in range(len(solutions)):
+        aad.apply_move(search, aad.random_move(search, rng), solutions[at])
 
 
 def evaluate_all(search, solutions, scores):
-    for row in range(len(solutions)):
-        aad.evaluate(search, solutions[row], scores[row])
+    for at in range(len(solutions)):
+        aad.evaluate(search, solutions[at], scores[at])
 
 
 def run_pymoo(seed):
@@ -96,10 +100,6 @@ for seed in range(options.seeds):
     volumes.append([1 - front_cost(front, problem.bounds(shop)) for front in (ours.front, their_front)])
     rates.append([ours.evaluations / ours.seconds, their_rate])
 volumes, rates = np.array(volumes), np.mean(rates, axis=0)
-print(
-    f"hypervolume of all that was evaluated: ours {volumes[:, 0].mean():.4f}, pymoo {volumes[:, 1].mean():.4f}", end=" "
-)
-print(
-    f"(deviation {volumes.std(axis=0).mean():.4f}, Welch p = {stats.ttest_ind(*volumes.T, equal_var=False).pvalue:.2f})"
-)
-print(f"evaluations a second: ours {rates[0]:,.0f}, pymoo {rates[1]:,.0f}, ratio {rates[0] / rates[1]:.1f}")
+table("", "ours", "pymoo", "")
+row("evaluations a second", *(f"{each:,.0f}" for each in rates), f"{rates[0] / rates[1]:.1f} times")
+row("hypervolume", *volumes.mean(axis=0), f"Welch's p = {stats.ttest_ind(*volumes.T, equal_var=False).pvalue:.2g}")

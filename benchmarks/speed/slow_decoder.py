@@ -1,9 +1,13 @@
-"""A decoder that takes 0.1 s: how often `aad solve` calls it in all, and what workers gain, start-up included."""
+"""A slow decoder.
+
+`aad solve` gets 200 evaluations of a decoder that sleeps for 0.1 s. The calls include those of the checks. The last two
+columns are times over those of one worker.
+"""
 
 import tempfile
 from pathlib import Path
 
-from common import arguments, read_json, row, run_aad
+from common import arguments, read_json, row, run_aad, table
 
 PROBLEM = """
 import time
@@ -26,10 +30,13 @@ def simulate(x, objectives):
     objectives[0] = np.abs(x - np.arange(len(x))).sum()
 """
 KINDS = {"reals": "aad.RealVector(-5, 5, 4)", "permutation": "aad.Permutation(12)"}
-options = arguments(__doc__, data=False, seconds=0.1, evaluations=200, workers=2)
+options = arguments(
+    __doc__, seconds=0.1, evaluations=200, workers=2, kinds=",".join(KINDS),
+    tiny={"seconds": 0.01, "evaluations": 6, "kinds": "reals"},
+)  # fmt: skip
 
-row("variable", "run", "calls", "seconds", "over one worker's", "the search alone", "loss")
-for name, kind in KINDS.items():
+table("variable", "run", "calls", "the search", "the whole command")
+for name, kind in ((name, KINDS[name]) for name in options.kinds.split(",")):
     with tempfile.TemporaryDirectory() as scratch:
         problem, log, out = (Path(scratch) / each for each in ("slow.py", "calls", "result.json"))
         problem.write_text(PROBLEM.format(kind=kind, log=str(log), seconds=options.seconds))
@@ -40,5 +47,4 @@ for name, kind in KINDS.items():
             measured[run] = run_aad("solve", problem, problem, *words)[0], read_json(out), len(log.read_text().split())
         for run, (seconds, result, calls) in measured.items():
             alone, its = measured["one worker"][:2]
-            loss = float(result["solutions"][0]["objectives"]["loss"])
-            row(name, run, calls, seconds, seconds / alone, result["seconds"] / its["seconds"], loss)
+            row(name, run, calls, result["seconds"] / its["seconds"], seconds / alone)

@@ -1,16 +1,23 @@
-"""How well a race uses its workers: two against one on real trials, and 64 on a sleeping target."""
+"""How well a race uses its workers.
+
+Two workers meet one on real trials of about 0.2 s. Then 64 workers tune a target that only sleeps, with a budget of
+2000 runs, without and with running ahead.
+"""
 
 import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
-from common import arguments, run_aad
+from common import arguments, row, run_aad, sentence, table
 
 import aad
 from aad.tuning.store import Store
 
-options = arguments(__doc__, data=False, budget=200, sleepers=64, sleep=0.25)
+options = arguments(
+    __doc__, budget=200, evaluations=12_000, sleepers=64, sleeps=2000, sleep=0.25,
+    tiny={"budget": 50, "evaluations": 10, "sleepers": 2, "sleeps": 50, "sleep": 0.001},
+)  # fmt: skip
 
 
 def trials_of(folder):
@@ -28,26 +35,18 @@ def sleeper(configuration, instance, seed):
 
 with tempfile.TemporaryDirectory() as folder:
     rates = []
-    for workers in (1, 2) if options.budget else ():
-        # An evaluation budget, so that trials slow down if workers compete; about 0.2 s each.
-        words = ["--space", "paper", "--evals", 12_000, "--budget", options.budget, "--test-count", 1, "--runs", 1]
-        run_aad("tune", "hfsp_vs", *words, "--workers", workers, "--out", f"{folder}/{workers}")
+    for workers in (1, 2):  # By evaluations, so that trials slow down if workers compete.
+        words = ["--evals", options.evaluations, "--budget", options.budget, "--test-count", 1, "--runs", 1]
+        run_aad("tune", "hfsp_vs", "--space", "paper", *words, "--workers", workers, "--out", f"{folder}/{workers}")
         trials, span = trials_of(f"{folder}/{workers}")
         rates.append(len(trials) / span)
-        print(
-            f"{workers} workers: {rates[-1]:.2f} trials a second, of {np.mean([t.seconds for t in trials]):.2f} s each"
-        )
-    if rates:
-        print(f"two workers over one: {rates[1] / rates[0]:.2f}")
+    sentence(f"Two workers make {rates[1] / rates[0]:.2f} times the trials of one.")
     space, winners = {f"x{index}": aad.Real(0, 1) for index in range(8)}, []
+    table("running ahead", "seconds", "busy", "with runs that count", "unused runs")
     for ahead in (False, True):
-        out = f"{folder}/ahead-{ahead}"
-        shared = {"budget": 2000, "workers": options.sleepers, "quiet": True}
-        winners.append(aad.tune(sleeper, space, range(20), run_ahead=ahead, out=out, **shared).best)
-        trials, span = trials_of(out)
-        busy, useful = (
-            sum(t.seconds for t in trials if every or t.number) / span / options.sleepers for every in (1, 0)
-        )
-        spare = sum(not trial.number for trial in trials)
-        print(f"run ahead {ahead}: {span:.1f} s, busy {busy:.0%}, on counted runs {useful:.0%}, {spare} spare runs")
-    print(f"the same winner: {winners[0] == winners[1]}")
+        shared = {"budget": options.sleeps, "workers": options.sleepers, "out": f"{folder}/ahead-{ahead}"}
+        winners.append(aad.tune(sleeper, space, range(20), run_ahead=ahead, **shared).best)
+        trials, span = trials_of(shared["out"])
+        busy = (sum(t.seconds for t in trials if every or t.number) / span / options.sleepers for every in (1, 0))
+        row(("no", "yes")[ahead], round(span), *(f"{each:.0%}" for each in busy), sum(not t.number for t in trials))
+    sentence(f"The two tunings have {'the same winner' if winners[0] == winners[1] else 'different winners'}.")

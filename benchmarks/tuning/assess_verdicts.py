@@ -1,14 +1,22 @@
-"""`aad assess` on hfsp_vs: for a component that plainly helps, and over several seeds for a copy of a built-in one."""
+"""The verdicts of `aad assess`.
 
+One plugin is a start in the order of due dates, for tardiness, which no built-in initializer of the shop looks at. The
+other is a copy of the move `insert`, which cannot help. Short runs have `--evals 1000 --budget 200`. In the longer runs
+of the bare command, a start matters far less.
+"""
+
+import collections
 import shlex
 import tempfile
 from pathlib import Path
 
-from common import arguments, read_json, row, run_aad
+from common import arguments, read_json, row, run_aad, table
 
-options = arguments(__doc__, data=False, cases="helpful,copy,bare", seeds=10, short="--evals 1000 --budget 200")
+options = arguments(
+    __doc__, cases="helpful,copy,bare", seeds=10, short="--evals 1000 --budget 200",
+    tiny={"cases": "copy", "seeds": 1, "short": "--evals 9 --budget 4 --tuner random --repeats 2 --test-count 2"},
+)  # fmt: skip
 
-# No built-in initializer looks at due dates.
 HELPFUL = """
 import aad
 
@@ -25,19 +33,21 @@ def insert_again(order, rng):
     return insert(order, rng)
 """
 CASES = {
-    "helpful": (HELPFUL, f"--objective tardiness {options.short}", options.seeds // 2),
-    "copy": (COPY, options.short, options.seeds),
-    "bare": (HELPFUL, "--objective tardiness", 1),  # In runs this long, a start matters far less.
+    "helpful": ("by due dates, short runs", HELPFUL, f"--objective tardiness {options.short}", options.seeds // 2),
+    "copy": ("the copy, short runs", COPY, options.short, options.seeds),
+    "bare": ("by due dates, the bare command", HELPFUL, "--objective tardiness", 1),
 }
 
-row("plugin", "seed", "verdict", "gain", "interval", "winners that chose it", "seconds")
-for name in options.cases.split(","):
-    source, flags, seeds = CASES[name]
-    for seed in range(seeds):
-        with tempfile.TemporaryDirectory() as folder:
-            (plugin := Path(folder) / "plugin.py").write_text(source)
-            words = ["--plugin", plugin, *shlex.split(flags), "--seed", seed, "--out", Path(folder) / "run"]
-            seconds, _ = run_aad("assess", "hfsp_vs", *words)
-            found = read_json(Path(folder) / "run/verdict.json")
-        interval = "{:.4f} to {:.4f}".format(*found["interval"])
-        row(name, seed, found["verdict"], f"{found['effect']:.4f}", interval, *found["chosen"].values(), round(seconds))
+
+def verdict_of(source, flags, seed):
+    with tempfile.TemporaryDirectory() as folder:
+        (plugin := Path(folder, "plugin.py")).write_text(source)
+        run_aad("assess", "hfsp_vs", "--plugin", plugin, *shlex.split(flags), "--seed", seed, "--out", f"{folder}/run")
+        return read_json(f"{folder}/run/verdict.json")
+
+
+table("plugin", "verdicts over the seeds", "least gain", "greatest gain")
+for title, source, flags, seeds in map(CASES.get, options.cases.split(",")):
+    found = [verdict_of(source, flags, seed) for seed in range(seeds)]
+    verdicts, gains = collections.Counter(each["verdict"] for each in found), [each["effect"] for each in found]
+    row(title, ", ".join(f"{count} `{name}`" for name, count in verdicts.items()), min(gains), max(gains))

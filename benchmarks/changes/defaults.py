@@ -2,14 +2,15 @@
 
 import json
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
-from common import arguments, row
-from scipy.stats import wilcoxon
+from common import arguments, row, table
 from shops._duels import Duel, ratio, unseen_shops
 
 import aad
+from aad.analysis.statistics import signed_rank_p
 
 PRINT_DEFAULTS = """
 import json, pathlib, sys, aad
@@ -31,13 +32,15 @@ def defaults_of(python, problem, shops):
         return json.loads(subprocess.check_output([python, "-P", "-c", PRINT_DEFAULTS, problem.objectives[0], *paths]))
 
 
-if __name__ == "__main__":
-    options = arguments(__doc__, data=False, python="python", families=FAMILIES, instances=24, runs=2, time_factor=3.0)
-    row("objective", "set", "cost", "the other's", "better on", "Wilcoxon p", "hypervolume, over the other's")
-    for objective, set_name in (family.split("/") for family in options.families.split(",")):
-        problem = aad.load_problem("hfsp_vs", options={"objective": objective})
-        theirs = defaults_of(options.python, problem, unseen_shops(problem, set_name, options.instances))
-        duel = Duel(objective, ["default", theirs], options.time_factor, options.instances, options.runs, set_name)
-        own, other = duel.costs()
-        p = f"{wilcoxon(own, other).pvalue:.2g}" if (own != other).any() else ""
-        row(objective, set_name, own.mean(), other.mean(), (own < other).sum(), p, ratio(*duel.hypervolumes()))
+options = arguments(
+    __doc__, python=sys.executable, families=FAMILIES, instances=24, runs=2, time_factor=3.0,
+    tiny={"families": "makespan/small", "instances": 2, "runs": 1},
+)  # fmt: skip
+table("objective", "set", "cost", "the other's", "better on", "Wilcoxon's p", "hypervolume, over the other's")
+for objective, set_name in (family.split("/") for family in options.families.split(",")):
+    problem = aad.load_problem("hfsp_vs", options={"objective": objective})
+    theirs = defaults_of(options.python, problem, unseen_shops(problem, set_name, options.instances))
+    duel = Duel(objective, ["default", theirs], options.time_factor, options.instances, options.runs, set_name)
+    own, other = duel.costs()
+    p = f"{signed_rank_p(own - other):.2g}"
+    row(objective, set_name, own.mean(), other.mean(), (own < other).sum(), p, ratio(*duel.hypervolumes()))

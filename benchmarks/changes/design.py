@@ -1,7 +1,15 @@
-"""Tune the defaults of hfsp_vs. Each tuning starts from the present default, and its best.json is the next one."""
+"""Tune the defaults of hfsp_vs. Each tuning starts from the present default, and its best.json is the next one.
+
+It takes over an hour. The defaults for coupled shops are set by hand, and `untabled` is the winner of
+aad tune hfsp_vs --tuner gradient --from-scratch --time-factor 0.5 --across-lengths --count 360 --budget 9000
+in a space without the decoder `tabled`, the move `reorder` and the filling of gaps.
+
+Two values were set by hand where the cost misleads, so check that a new design keeps what they are for. `makespan` has
+one more price at the top, without which the plan with the fewest sublots is too long. `rich_open` has a wider range of
+prices, without which its fronts lose their cheap end.
+"""
 
 import json
-import shlex
 import shutil
 from pathlib import Path
 from typing import NamedTuple
@@ -49,7 +57,7 @@ DESIGNS = {
 }
 
 
-def command(name, out):
+def command(name, out, tiny):
     """Write the space of a design, and return the words of its tuning."""
     design = DESIGNS[name]
     (space := out / f"{name}_space.json").write_text(json.dumps(design.space, indent=2), encoding="utf-8")
@@ -57,15 +65,16 @@ def command(name, out):
         *("tune", "hfsp_vs", *TUNE.split(), "--objective", design.objective, "--set", design.set_name),
         *("--time-factor", design.time_factor, "--budget", design.budget),
         *("--space", space, "--start", DEFAULTS / f"{name}.json", "--out", out / name, "--resume"),
+        *("--budget", 60, "--count", 1, "--time-factor", 0.01) * tiny,
     ]
 
 
-if __name__ == "__main__":
-    options = arguments(__doc__, data=False, designs=",".join(DESIGNS), seed=1, workers=2, out="runs/design")
-    (out := Path(options.out)).mkdir(parents=True, exist_ok=True)
-    for name in options.designs.split(","):
-        words = [*command(name, out), "--seed", options.seed, "--workers", options.workers]
-        print(shlex.join(["aad", *map(str, words)]), flush=True)
-        seconds, ending = run_aad(*words)
-        shutil.copyfile(out / name / "best.json", DEFAULTS / f"{name}.json")
-        print(ending, f"{name}: {seconds / 60:.0f} minutes\n", sep="", flush=True)
+options = arguments(
+    __doc__, designs=",".join(DESIGNS), seed=1, workers=2, out="runs/design", into=str(DEFAULTS),
+    tiny={"designs": "makespan", "workers": 1, "into": "runs/design"},
+)  # fmt: skip
+(out := Path(options.out)).mkdir(parents=True, exist_ok=True)
+for name in options.designs.split(","):
+    seconds, ending = run_aad(*command(name, out, options.tiny), "--seed", options.seed, "--workers", options.workers)
+    shutil.copyfile(out / name / "best.json", Path(options.into, f"{name}.json"))
+    print(ending, f"{name}: {seconds / 60:.0f} minutes\n", sep="", flush=True)

@@ -1,12 +1,15 @@
-"""What each part of aad/compiler/overrides.py is worth: a cold first solve on one core, and the speed, without it."""
+"""What each override of numba saves.
 
-import os
+One part of `aad/compiler/overrides.py` is taken away at a time. The figures are the default's times on one core, over
+those with all parts. The tour is that of `examples/tsp.py`.
+"""
+
+import contextlib
 import subprocess
 import sys
-import tempfile
 
 import numpy as np
-from common import ROOT, arguments, keep_to_one_core, row
+from common import ROOT, arguments, empty_cache, keep_to_one_core, row, table
 
 # What puts numba's own way back, in the namespace of that module.
 WITHOUT = {
@@ -19,7 +22,9 @@ WITHOUT = {
 SERVER = """
 import sys, time, numpy as np, aad
 from aad.compiler import overrides
-exec(sys.argv[1], vars(overrides))
+exec(sys.argv[1], vars(overrides), changes := {})
+assert changes.keys() <= vars(overrides).keys(), changes
+vars(overrides).update(changes)
 from aad.problems.hfsp_vs.instances.generator import random_shop
 shop = random_shop(np.random.default_rng(0), 40, 5, 4)
 aad.solve("hfsp_vs", shop, evaluations=100)
@@ -36,20 +41,18 @@ def seconds_of_search(server, seed):
     return list(map(float, server.stdout.readline().split()))
 
 
-options = arguments(__doc__, data=False, rounds=21)
+options = arguments(__doc__, rounds=11, parts=len(WITHOUT), tiny={"rounds": 1, "parts": 2})
+names, pipes = list(WITHOUT)[: options.parts], {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
 keep_to_one_core()
-with tempfile.TemporaryDirectory() as folder:
-    servers = [  # They compile at the same time and search in turns, so that all meet the same load.
-        subprocess.Popen(
-            [sys.executable, "-c", SERVER, change, ROOT / "examples/tsp.py"], text=True,
-            stdin=subprocess.PIPE, stdout=subprocess.PIPE, env={**os.environ, "AAD_CACHE_DIR": f"{folder}/{name}"},
+with contextlib.ExitStack() as stack:
+    servers = []
+    for name in names:  # They compile at the same time and search in turns, so that all meet the same load.
+        words = [sys.executable, "-c", SERVER, WITHOUT[name], ROOT / "examples/tsp.py"]
+        servers.append(
+            stack.enter_context(subprocess.Popen(words, env=stack.enter_context(empty_cache(options)), **pipes))
         )
-        for name, change in WITHOUT.items()
-    ]  # fmt: skip
     compiling = np.array([float(server.stdout.readline()) for server in servers])
     searching = np.array([[seconds_of_search(each, seed) for each in servers] for seed in range(options.rounds)])
-    row("without", "time to compile", "time to search a shop", "a tour")
-    for name, cold, ratios in zip(WITHOUT, compiling / compiling[0], np.median(searching / searching[:, :1], axis=0)):
-        row(name, cold, *ratios)
-    for server in servers:
-        server.communicate()
+table("without", "time to compile", "time to search a shop", "a tour")
+for name, cold, ratios in zip(names, compiling / compiling[0], np.median(searching / searching[:, :1], axis=0)):
+    row(name, cold, *ratios)
