@@ -16,7 +16,11 @@ ELITES = 5
 
 @tuner("random", settings=["runsPerConfiguration"])
 def random_search(task: Task) -> Proposals:
-    """Run uniformly drawn configurations on the same few instances and seeds, and choose by rank sum."""
+    """Run uniformly drawn configurations on the same few instances and seeds, and choose by rank sum.
+
+    Each configuration runs as many times as the cube root of the budget, or `runsPerConfiguration` times. They are
+    ranked on each instance, and the lowest sum of ranks wins.
+    """
     # The cube root keeps the balance of breadth and noise near that of a race's first test.
     wanted = task.settings.get("runsPerConfiguration", max(1, round(task.remaining() ** (1 / 3))))
     try:
