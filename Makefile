@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: tune quick test lint lowest reference golden
+.PHONY: tune quick test lint lowest docs reference golden
 
 tune: .venv/installed
 	$(BIN)/aad tune problems/hfsp_vs
@@ -20,8 +20,12 @@ lint: .venv/installed-lint
 lowest: .venv-lowest/installed
 	.venv-lowest/bin/pytest -q -n 2 tests/commands/test_short_job.py
 
+docs: .venv/installed-docs reference
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning docs build/docs
+	@echo Open build/docs/index.html
+
 reference: .venv/installed
-	$(BIN)/python docs/make_reference.py
+	$(BIN)/python docs/_generate
 
 golden: .venv/installed
 	PYTHONPATH=tests $(BIN)/python tests/golden/record.py

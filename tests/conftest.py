@@ -63,14 +63,13 @@ def open_page():
         contextlib.closing(playwright.chromium.launch(executable_path=browser_path())) as browser,
     ):
 
-        def visit(path, width=1300):
+        def visit(path, width=1300, within=None):
+            allowed = ((within or path).as_uri(), "data:")
             page = browser.new_page(viewport={"width": width, "height": 900})
             page.on("pageerror", trouble.append)
             page.on("dialog", trouble.append)
             page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
-            page.on(
-                "request", lambda asked: asked.url.startswith((path.as_uri(), "data:")) or trouble.append(asked.url)
-            )
+            page.on("request", lambda asked: asked.url.startswith(allowed) or trouble.append(asked.url))
             page.goto(path.as_uri())
             return page
 

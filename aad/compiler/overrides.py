@@ -1,4 +1,4 @@
-"""All that replaces private parts of numba, for aad's own functions only. docs/figures.md says what each part gains.
+"""All that replaces private parts of numba, for aad's own functions only. The benchmark speed/compiler times each.
 
 This file is loaded only on the numba that it was tested with, and not under AAD_STOCK_NUMBA.
 """

@@ -29,7 +29,7 @@ PUBLISHED = {
     "aggregation": "normalised_weighted_sum",
     "order_crossover": "PBX",
 }
-# What the paper leaves open; docs/paper.md says how each was chosen.
+# What the paper leaves open; docs/explanation/paper.md explains each.
 _READING = {
     "ties": True,
     "instance_bounds": False,
@@ -54,7 +54,7 @@ def reading_for(framework: str) -> dict[str, Any]:
 
 
 def stored(name: str) -> dict[str, Any]:
-    """Return a default, as its tuning wrote it; see docs/design.md."""
+    """Return a default, as its tuning wrote it; see benchmarks/changes/design.py."""
     text = files(__package__).joinpath("defaults", f"{name}.json").read_text(encoding="utf-8")
     configuration: dict[str, Any] = json.loads(text)
     return configuration

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from support import ROOT, aad_command, write
+from support import aad_command, write
 
 import aad
 from aad.introspection.docstrings import read_docstring
@@ -109,12 +109,3 @@ def test_a_users_words_stay_words_in_every_format(tmp_path, format, expected):
     ]
     printed = aad_command("describe", "pfsp", *words, "--format", format).stdout
     assert [each for each in expected if each not in printed] == []
-
-
-def test_the_manual_shows_the_default_as_it_is():
-    shown = (ROOT / "docs/design.md").read_text(encoding="utf-8").split("```text\n")[1].partition("```")[0]
-    assert (
-        "annealing:" in shown
-        and shown.split()
-        == aad_command("describe", "hfsp_vs", "--config", "default").stdout.split()[: len(shown.split())]
-    )

@@ -12,7 +12,7 @@ from support import ROOT
 import aad
 
 # From the top. A module may import from its own floor and from those below, and nothing may lead back to it.
-PICTURE = (ROOT / "docs/architecture.md").read_text(encoding="utf-8").split("```")[1].replace(";\n", " ")
+PICTURE = (ROOT / "docs/explanation/architecture.md").read_text(encoding="utf-8").split("```")[1].replace(";\n", " ")
 FLOORS = [{*names} for line in PICTURE.splitlines() if (names := re.findall(r"\[(\w+)\]", line))]
 FLOORS[0].add("__main__")
 PLUGIN_KINDS = ("problems", "frameworks", "tuners")
@@ -72,7 +72,7 @@ def test_nothing_imports_from_a_floor_above_its_own():
         for module, _ in IMPORTS[name]
         if depth.get(part_of(module), -1) < depth[part_of(name)]
     ]
-    assert not upwards, "see the floors in docs/architecture.md"
+    assert not upwards, "see the floors in docs/explanation/architecture.md"
 
 
 @pytest.mark.parametrize("unit", [str, part_of], ids=["modules", "packages"])
@@ -95,7 +95,7 @@ def test_our_plugins_import_only_the_public_names_that_a_strangers_may():
     inner = [
         f"{plugin} imports {name} from {module}" for plugin, module, name in outside if not is_public(module, name)
     ]
-    assert not inner, "a plugin may import only the names in docs/reference.md"
+    assert not inner, "a plugin may import only the names in docs/reference/api.md"
     assert outside
 
 
