@@ -46,6 +46,7 @@ def unknown(kind: str, name: object, known: Iterable[object]) -> str:
     choices = {str(choice).casefold(): str(choice) for choice in known}
     typed = str(name)[:100].casefold()
     longer = [choice for choice in choices if len(typed) > 3 and choice.startswith(typed)]
+    longer += [choice for choice in choices if choice.endswith(f".{typed}")]
     nearest = difflib.get_close_matches(typed, longer, 1, 0) or difflib.get_close_matches(typed, choices, 1)
     if nearest:
         return f"unknown {kind} {brief(name)}; did you mean {choices[nearest[0]]!r}?"

@@ -12,9 +12,10 @@ import numpy as np
 
 from aad.checks.company import chain_of, company_of, nested_choices
 from aad.checks.deltas import delta_fault, insertion_fault, try_scanning
-from aad.checks.fronts import Inspector, front_fault, may_be_noisy
+from aad.checks.fronts import ASSIGN_THEM, Inspector, front_fault, may_be_noisy
 from aad.checks.shortcuts import shortcut_fault
 from aad.compiler.parts import ROW_BYTES, ChosenPart
+from aad.introspection.bytecode import ignores
 from aad.kernels import calls
 from aad.kernels.feasibility import is_feasible
 from aad.kernels.parts import variable_of
@@ -259,6 +260,8 @@ class Bench:
         solutions, failures = self._decode_fresh(), self.run.failures
         if failures.error and not solutions:
             raise failures.error
+        # Where random solutions are all infeasible, no output shows this.
+        _require(not ignores(self.run.decoder.function.__code__, "objectives"), f"writes no objective; {ASSIGN_THEM}")
         is_noisy = may_be_noisy(self.problem, self.run.decoder)
         for turn in () if is_noisy else self._turns(len(solutions)):
             before, again = failures.count, self.run.decode(solutions[-1 - turn])

@@ -17,6 +17,8 @@ from aad.types import Array
 
 TOLERANCE = 1e-6  # Relative. The problem may add up its account in another order than the decoder.
 
+ASSIGN_THEM = "a decoder must assign a number to every objective, not return it or add to it"
+
 
 class InvalidFrontError(InputError):
     """A search that used a user's code ended with something untrue. One of the `suspects` is the cause."""
@@ -85,9 +87,7 @@ class Inspector(Validator):
             return f"objectives for which true_objectives gives {brief(truth)}, and not a list of {len(objectives)}"
         for index, (name, value, ideal) in enumerate(zip(self._problem.objectives, objectives, self._ideal)):
             if not math.isfinite(value):
-                return (
-                    f"{name} = {value}; a decoder must assign a number to every objective, not return it or add to it"
-                )
+                return f"{name} = {value}; {ASSIGN_THEM}"
             if truth is not None and differ(value, float(truth[index])):
                 given, true = (self._problem.shown(self._instance, each)[index] for each in (objectives, truth))
                 return f"{name} = {given} for a solution whose true {name} is {true}"

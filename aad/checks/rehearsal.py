@@ -51,10 +51,12 @@ def _refuse_if_certain(decoder: Component, layout: Layout, error: BaseException,
     """Other errors may be Python's alone, and are left to the examination."""
     file, line = decoder.function.__code__.co_filename, decoder.line_of(error)
     start = f"{file}, line {line}: the {decoder}" if line else f"{decoder.place}: the {decoder}"
+    single = [name for name in layout.variables if layout.length(name) == 1 and name in decoder.arguments]
     if isinstance(error, IndexError) and "out of bounds" in str(error):
         hint = "check that the instance's arrays fit each other, and that its indices count from 0"
+        if single and str(error).endswith("with size 1"):
+            hint = f"the variable {single[0]!r} has one entry, so declare it with n=... if it should have more"
         raise InputError(f"{start} uses an index that is out of bounds on {where} ({error}); {hint}") from None
-    single = [name for name in layout.variables if layout.length(name) == 1 and name in decoder.arguments]
     if single and isinstance(error, ValueError) and "with a sequence" in str(error):
         hint = f"a variable is an array even if it has one entry, so write {single[0]}[0]"
         raise InputError(f"{start} uses an array as a number; {hint}") from None

@@ -48,10 +48,20 @@ def names_used_by(function: FunctionType) -> tuple[str, ...]:
     return tuple(dict.fromkeys(name for code in code_objects(function.__code__) for name in code.co_names))
 
 
-def discards(code: CodeType, argument: str) -> bool:
-    """Tell whether a function assigns to an argument's name before it has made any use of the argument."""
+def _uses(code: CodeType, argument: str) -> Iterator[tuple[str, tuple[Any, ...]]]:
+    """Yield each step that names an argument, with all its names, as newer Pythons join two steps into one."""
     for step in dis.get_instructions(code):
         names = step.argval if isinstance(step.argval, tuple) else (step.argval,)
         if "FAST" in step.opname and argument in names:
-            return step.opname.startswith("STORE") and (names[0] == argument or "LOAD" not in step.opname)
+            yield step.opname, names
+
+
+def ignores(code: CodeType, argument: str) -> bool:
+    return argument not in code.co_cellvars and not any(_uses(code, argument))
+
+
+def discards(code: CodeType, argument: str) -> bool:
+    """Tell whether a function assigns to an argument's name before it has made any use of the argument."""
+    for operation, names in _uses(code, argument):
+        return operation.startswith("STORE") and (names[0] == argument or "LOAD" not in operation)
     return False

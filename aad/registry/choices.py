@@ -203,6 +203,8 @@ def read_instance(problem: Problem, path: Path) -> Any:
     except Exception as error:
         if is_ours(problem.read):
             raise
+        if isinstance(error, FileNotFoundError) and str(error.filename) == str(path):
+            raise InputError(f"{path}: no such file") from None
         where = f" at {place}" if (place := place_in_plugin(error)) else ""
         raise InputError(f"{path}: the problem's read() fails on it{where}: {type(error).__name__}: {error}") from error
     try:

@@ -120,7 +120,8 @@ def _problem_class(reference: str) -> type[Problem]:
             load_plugin(path, None if points[name].module in sys.modules else points[name].module)
     elif reference not in PROBLEMS:
         if not is_plugin:
-            raise InputError(unknown("problem", name or reference, sorted({*points, *PROBLEMS})))
+            cause = unknown("problem", name or reference, sorted({*points, *PROBLEMS}))
+            raise InputError(cause if cause.endswith("?") else f"{cause}; for a problem of your own, give its .py file")
         module = load_plugin(path).__name__
         defined = [kind for kind in PROBLEMS.values() if (kind.__module__ + ".").startswith(module + ".")]
         if len(defined) != 1:

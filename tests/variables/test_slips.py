@@ -1,11 +1,12 @@
 """What a newcomer gets wrong in a problem with variables, or in its files."""
 
+import inspect
 import warnings
 from typing import NamedTuple
 
 import numpy as np
 import pytest
-from support import write
+from support import refusal, write
 
 import aad
 from aad.checks import rehearsal
@@ -125,6 +126,46 @@ def test_a_variable_with_one_entry_is_no_number():
 
     with pytest.raises(aad.InputError, match=r"write tip\[0\]"):
         rehearsal.rehearse(with_decoder(scalar), PRICES)
+
+
+def test_a_variable_that_lacks_its_length_is_named():
+    def two_tips(tip, objectives):
+        objectives[0] = tip[1]
+
+    with pytest.raises(aad.InputError, match="'tip' has one entry, so declare it with n="):
+        rehearsal.rehearse(with_decoder(two_tips), PRICES)
+
+
+@pytest.mark.slow
+def test_a_decoder_that_returns_its_objective_is_refused_although_no_solution_is_feasible():
+    def returns(amounts, objectives, violation):
+        violation[0] = 1
+        return amounts.sum()
+
+    with_decoder(returns)
+    with pytest.raises(AssertionError, match=r"writes no objective; .* not return it"):
+        check_component(Basket, "decoder/own", [PRICES])
+
+
+def test_the_check_names_the_file_on_which_a_decoder_goes_out_of_bounds(tmp_path):
+    write(tmp_path / "files/short.json", {"price": [1], "most": [2, 3]})
+    source = inspect.getsource(Prices), inspect.getsource(Basket), "@aad.component('decoder', problem='basket')"
+    head = "from typing import NamedTuple\nimport aad, numpy as np"
+    plugin = write(tmp_path / "basket.py", "\n".join([head, *source, inspect.getsource(bill)]))
+    assert "out of bounds on short.json" in refusal("check", plugin, "--instances", tmp_path / "files")
+
+
+def test_a_missing_file_is_not_blamed_on_the_reader(tmp_path, monkeypatch):
+    monkeypatch.setattr(Basket, "read", lambda _, path: path.read_text())
+    with pytest.raises(aad.InputError, match=r"gone.json: no such file$"):
+        read_instance(Basket(), tmp_path / "gone.json")
+
+
+def test_a_parameter_without_its_component_and_a_problem_without_its_file_get_a_hint():
+    with pytest.raises(aad.InputError, match=r"did you mean 'annealing.gaps'"):
+        aad.solve("hfsp_vs", aad.load_problem("hfsp_vs").template(), {"gaps": 9}, evaluations=1)
+    with pytest.raises(aad.InputError, match=r"give its .py file"):
+        aad.load_problem("colouring")
 
 
 def test_a_decoder_that_is_slow_in_python_is_cut_short(monkeypatch):

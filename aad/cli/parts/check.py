@@ -26,6 +26,7 @@ def check(
 ) -> None:
     """Check every component against its slot's contract, with all indexing bounds-checked."""
     options = options_from(locals())
+    from aad.checks.rehearsal import rehearse
     from aad.execution.examiner import UNSERVED, check_fully, examiner_for_check, faults_among
     from aad.execution.pools import open_pool
     from aad.introspection.origins import is_ours
@@ -40,8 +41,10 @@ def check(
             raise InputError(f"--only: {unknown('component or slot', name, names)}")
     chosen = [entry for entry in entries if not only or entry.name in only or entry.slot_name in only]
     chosen.sort(key=lambda entry: is_ours(entry.function))  # The user's own first.
-    own = [each.content for each in read_instances(catalog.problem, instances)] if instances else []
-    examiner, skipped = examiner_for_check(catalog, own, timeout), 0
+    own = read_instances(catalog.problem, instances) if instances else []
+    for each in own if any(entry.slot_name == "decoder" for entry in chosen) else ():
+        rehearse(catalog, each.content, each.name)  # Unlike the examination, it names the file and the line.
+    examiner, skipped = examiner_for_check(catalog, [each.content for each in own], timeout), 0
     with open_pool(workers, None) as pool, Progress().step("compiling and checking", len(chosen)) as advance:
         futures = {pool.submit(check_fully, examiner, entry): entry for entry in chosen}
         for future in as_completed(futures):
