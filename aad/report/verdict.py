@@ -110,6 +110,11 @@ def _infeasibility(data: RunData) -> str | None:
     return f"best.json found no feasible solution in {count} of {len(tests)} test runs; such a run costs more than 1."
 
 
+def _kept_its_parameters(data: RunData, component: str, ids: Sequence[int]) -> bool:
+    own = [name for name in data.facts["domains"] if name.startswith(f"{component}.")]
+    return bool(own) and len({repr([data.configurations[id].get(name) for name in own]) for id in ids}) == 1
+
+
 def _components(data: RunData) -> Iterator[str]:
     """Say how each of the plugins' components fared. These are counts, and no test."""
     tried, elites = {trial.configuration for trial in data.counted}, data.elite_ids
@@ -117,9 +122,12 @@ def _components(data: RunData) -> Iterator[str]:
         if not picks:
             yield f"Your {name} is not in the space."
             continue
-        with_it, among_best = (sum(data.uses(id, name) for id in ids) for ids in (tried, elites))
-        counts = f"{among_best} of the {len(elites)} best configurations, and {with_it} of the {len(tried)} tried"
+        with_it, among_best = ([id for id in ids if data.uses(id, name)] for ids in (tried, elites))
+        counts = f"{len(among_best)} of the {len(elites)} best configurations, and " * (len(elites) > 1)
+        counts += f"{len(with_it)} of the {len(tried)} tried"
         yield f"Your {name} is {'in' if data.uses(elites[0], name) else 'not in'} best.json; it is in {counts}."
+        if with_it and _kept_its_parameters(data, name.split("'")[1], with_it):
+            yield "Its own parameters were not varied; to tune those, give a --space file that allows only it."
     if any(data.facts.get("plugged_in", {}).values()):
         yield "To learn whether your components help, use aad assess."
 

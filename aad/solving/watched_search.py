@@ -21,7 +21,7 @@ from aad.files.writing import write_json
 from aad.introspection.origins import is_ours
 from aad.problem import Problem
 from aad.registry.catalog import Catalog
-from aad.registry.choices import Choice
+from aad.registry.choices import Choice, is_preset
 from aad.registry.plugins import place_in_plugin
 from aad.solving.job import Job
 from aad.solving.result import Result, plain_content
@@ -54,6 +54,9 @@ def plan_search(catalog: Catalog, choice: Choice, instance: Any, steering: Steer
     if not job.suspects and (theirs := [entry for entry in catalog.in_slot("move") if not is_ours(entry.function)]):
         example = f'"move.{theirs[0].name}": 1'
         warnings.warn(f"your moves are off in this configuration; give --config a file with {example}", stacklevel=1)
+    elif catalog.plugged_in and is_preset(choice, ["default"]) and set(job.suspects).isdisjoint(catalog.plugged_in):
+        advice = f"to use your {catalog.plugged_in[0]}, give --config a file that names it"
+        warnings.warn(f"the default algorithm has none of your plugins' components; {advice}", stacklevel=1)
     return job
 
 

@@ -144,6 +144,8 @@ class Store:
 
     @classmethod
     def reopen(cls, folder: Path, writable: bool = True) -> Self:
+        if folder.is_file() and holds_run(folder.parent):
+            raise InputError(f"{folder}: this is a file of a run; give its folder, {folder.parent}")
         if not holds_run(folder):
             state = "is still empty" if (folder / FILE_NAME).exists() else "is missing"
             raise InputError(f"{folder}: holds no run ({FILE_NAME} {state})")
