@@ -64,8 +64,9 @@ def _tuning(data: RunData, id: int, source: str) -> Iterator[str]:
         yield "That is the shortest of four lengths, each twice the one before."
     if (shortest := min(map(data.length_of, data.counted), default=1)) < 1:
         yield f"To save time, the tuner shortened most of its own runs, down to 1/{1 / shortest:g} of that."
-    yield "A run was judged by its cost, lower being better. For that, an objective's distance d from a bound on its"
-    yield "best value is mapped to d / (d + s). The bound and the typical distance s depend on the instance alone."
+    yield "A run was judged by its cost, lower being better. For that, an objective's distance d from an ideal value"
+    yield "is mapped to d / (d + s). The ideal, which is the problem's bound or else an estimate from a seeded sample,"
+    yield "and the typical distance s depend on the instance alone."
     if len(facts["objectives"]) > 1:
         yield f"The cost is 1 minus the hypervolume of the mapped front, as defined by {HYPERVOLUME}."
 
