@@ -1,6 +1,7 @@
 """The public instances that some benchmarks read from a folder of the user's. SHA256SUMS lists their files."""
 
 import hashlib
+import re
 import sys
 from pathlib import Path
 
@@ -80,5 +81,6 @@ def page():
     for name, (authors, source, values) in SETS.items():
         files = ", ".join(f"`{path.partition('/')[2]}`" for path in checksums(name))
         yield f"## {name}"
-        yield f"By {authors}, from {source}." + f" The best known values are {values}." * bool(values)
+        origin = f"By {authors}, from {source}." + f" The best known values are {values}." * bool(values)
+        yield re.sub(r"https://\S+\w", r"<\g<0>>", origin)
         yield from (f"Checksum: `{checksum_of_set(name)}`", f"Files: {files}.")

@@ -9,3 +9,4 @@ myst_heading_anchors = 3
 html_theme = "furo"
 html_show_copyright = html_copy_source = False
 html_show_search_summary = False  # A browser may not fetch the excerpts of a site that is opened from the disk.
+smartquotes = False  # They would turn the two hyphens of an option into a dash.

@@ -105,7 +105,7 @@ def tune(
     space
         For a function: a `ConfigSpace.ConfigurationSpace`, an `aad.Space`, a dict of `aad.Real` and its kin, or a
         parameter file of irace or in PCS.
-        For a problem: a preset's name, a space file, or the same as a dict.
+        For a problem: a space's name, a space file, or the same as a dict.
     instances
         For a function: any objects, or a folder for its files.
         For a problem: a folder, files or its own objects; generated if left out.

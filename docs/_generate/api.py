@@ -37,6 +37,7 @@ MODULES = {
     "aad.analysis": "Statistics, for tuners",
     "aad.compiled": "Raw memory, where no index is checked",
 }
+WIDTH = 120  # A longer signature gets a line for each argument.
 ONLY_RETURNED = ("Result", "TuningResult", "InventionResult")
 HEAD = """# Python API
 
@@ -70,7 +71,7 @@ def fields_of(kind):
     return {statement.target.id: statement.annotation for statement in annotated}
 
 
-def call(name, value):
+def call(name, value, is_block=False):
     if dataclasses.is_dataclass(value):
         annotations, returned = fields_of(value), None
     else:
@@ -89,9 +90,10 @@ def call(name, value):
             )
     is_context = hasattr(value, "__wrapped__")
     ending = " (use it in a with statement)" if is_context else ""
-    return (
-        f"`{name}({', '.join(words)}){f' -> {ast.unparse(returned)}' if returned and not is_context else ''}`{ending}"
-    )
+    arrow = f" -> {ast.unparse(returned)}" if returned and not is_context else ""
+    if is_block and len(", ".join(words)) > WIDTH:
+        return "\n".join([f"```python\n{name}(", *(f"    {word}," for word in words), f"){arrow}\n```", ending]).strip()
+    return f"`{name}({', '.join(words)}){arrow}`{ending}"
 
 
 def constant_docstring(module, name):
@@ -121,7 +123,7 @@ def entry(module, name):
         sys.exit(f"{module.__name__}.{name} has no docstring")
     is_called = inspect.isfunction(value) or (inspect.isfunction(value.__init__) and name not in ONLY_RETURNED)
     listed = "\n".join(members(value)) if inspect.isclass(value) else ""
-    signature = call(name, value) if is_called else ""
+    signature = call(name, value, is_block=True) if is_called else ""
     return [f"### {name}", signature, markdown(inspect.getdoc(value)), listed and "Members:", listed]
 
 

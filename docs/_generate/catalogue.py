@@ -70,10 +70,15 @@ def _serves(entry):
     return f"For {whom}. {limit}".strip() if whom else limit
 
 
+def _wrapped(line):
+    """A page shows about 80 characters of code."""
+    return textwrap.fill(line, 80, subsequent_indent=" " * (len(line) - len(line.lstrip()) + 6), break_on_hyphens=False)
+
+
 def _formula(entry):
     """A function of a few numbers is its own best formula."""
     if entry.docstring.pseudocode:
-        return "```text\n" + "\n".join(entry.docstring.pseudocode) + "\n```"
+        return "```text\n" + "\n".join(map(_wrapped, entry.docstring.pseudocode)) + "\n```"
     if not (entry.slot.is_rule or entry.slot.kind == "aggregation"):
         return ""
     body = definition_of(entry.function).body[1:]
