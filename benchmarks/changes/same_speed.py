@@ -22,7 +22,7 @@ for line in sys.stdin:
     print(aad.solve(problem, instance, config, evaluations=work // problem.size(instance)).seconds, flush=True)
 """
 RELEASED = read_json(Path(__file__).with_name("released_defaults.json"))["makespan"]  # Both sides can run it.
-PLAIN = [("hfsp_vs", {}, "large", index) for index in (3, 43, 79)]
+PLAIN = [("hfsp_vs", {}, "large", index) for index in (0, 22, 18)]  # They have the sizes of the headings.
 RICH = [
     ("hfsp_vs", {"objective": name}, "rich", at) for name, at in (("makespan", 0), ("makespan", 1), ("tardiness", 1))
 ]
