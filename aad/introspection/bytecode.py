@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from types import CodeType, FunctionType
 from typing import Any
 
+_CONSTANT_LOADS = ("LOAD_CONST", "LOAD_SMALL_INT", "LOAD_COMMON_CONSTANT")
+
 
 def code_objects(code: CodeType) -> Iterator[CodeType]:
     """Yield a function's code, and that of the functions and comprehensions inside it."""
@@ -27,7 +29,7 @@ def returns_something(code: CodeType) -> bool:
     """Tell whether a function may return anything but a constant, such as None or False."""
     steps = itertools.pairwise(dis.get_instructions(code))
     return any(
-        step.opname == "RETURN_VALUE" and (before.opname != "LOAD_CONST" or step.is_jump_target)
+        step.opname == "RETURN_VALUE" and (before.opname not in _CONSTANT_LOADS or step.is_jump_target)
         for before, step in steps
     )
 

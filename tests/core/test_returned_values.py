@@ -5,6 +5,7 @@ import pytest
 from support import write
 
 import aad
+from aad.introspection.bytecode import returns_something
 from aad.search.returns import adopt
 
 PLUGIN = """
@@ -81,3 +82,9 @@ def test_a_search_goes_the_same_way_with_either_form(tmp_path):
         for crossover, move in (("fills", "in_place"), ("returns", "anew"), ("PBX", "anew"))
     ]
     assert results[0] == results[1] != results[2]
+
+
+@pytest.mark.parametrize("body", ["pass", "return", "return False", "return 0", "return -1", "return 0.5", "return x"])
+def test_a_returned_constant_is_told_from_a_result_on_every_python(body):
+    exec(f"def function(x): {body}", names := {})
+    assert returns_something(names["function"].__code__) == (body == "return x")
