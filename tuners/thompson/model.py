@@ -29,7 +29,7 @@ class Model:
         ends = np.cumsum(counts)
         self._columns = {name: slice(end - count, end) for name, count, end in zip(self.levels, counts, ends)}
         self._owner = np.repeat(np.arange(len(counts)), counts)
-        self._root = sparse.csr_array(sparse.block_diag([each.root for each in self.levels.values()]))
+        self._root = sparse.block_diag([sparse.coo_array(each.root) for each in self.levels.values()], format="csr")
         self._members = sparse.csr_array((np.ones(ends[-1]), (np.arange(ends[-1]), self._owner)))
         self._expected = np.concatenate([each.expected for each in self.levels.values()])
         self._width = np.repeat([1 if each.is_ordered else CATEGORY_DOUBT for each in self.levels.values()], counts)
