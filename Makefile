@@ -18,7 +18,7 @@ lint: .venv/installed-lint
 	$(BIN)/mypy
 
 lowest: .venv-lowest/installed
-	.venv-lowest/bin/pytest -q tests/commands/test_short_job.py
+	.venv-lowest/bin/pytest -q tests/commands/test_short_job.py tests/release/test_release.py -k 'short_job or public_helper'
 
 docs: .venv/installed-docs reference
 	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning docs build/docs
