@@ -85,9 +85,8 @@ def call(name, value, is_block=False):
         if each.name != "self":
             word = f"*{each.name}" if each.kind == each.VAR_POSITIONAL else each.name
             word += f": {ast.unparse(annotations[each.name])}" if annotations.get(each.name) else ""
-            words.append(
-                word if each.default is each.empty else f"{word} = {each.default!r}".replace("<factory>", "{}")
-            )
+            default = each.default.__name__ if inspect.isclass(each.default) else repr(each.default)
+            words.append(word if each.default is each.empty else f"{word} = {default}".replace("<factory>", "{}"))
     is_context = hasattr(value, "__wrapped__")
     ending = " (use it in a with statement)" if is_context else ""
     arrow = f" -> {ast.unparse(returned)}" if returned and not is_context else ""
