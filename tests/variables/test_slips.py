@@ -165,7 +165,7 @@ def test_a_parameter_without_its_component_and_a_problem_without_its_file_get_a_
     with pytest.raises(aad.InputError, match=r"did you mean 'annealing.gaps'"):
         aad.solve("hfsp_vs", aad.load_problem("hfsp_vs").template(), {"gaps": 9}, evaluations=1)
     with pytest.raises(aad.InputError, match=r"give its .py file"):
-        aad.load_problem("colouring")
+        aad.load_problem("wxyz")
 
 
 def test_a_decoder_that_is_slow_in_python_is_cut_short(monkeypatch):
