@@ -56,4 +56,4 @@ def generate(
         for instance in instances:
             subject.write(instance.content, out / f"{instance.name}{suffix}")
             advance(1)
-    show(f"Wrote {len(instances)} instances to {out}")
+    show(f"Wrote {len(instances)} instance{'s' * (len(instances) > 1)} to {out}")
