@@ -1,12 +1,12 @@
-"""The default's fronts against the C++ baseline's.
+"""The default's fronts against two rivals'.
 
-The *baseline* is the paper's MDABC, written plainly in C++. It gets the paper's time T, which is 200 ms for each lot
-and stage, and its front is that of two runs together. The default gets a share of T, with 3 seeds. Each run has one
-core. *Covered* is the share of the baseline's points that a run of ours matches or dominates. The hypervolume is ours
-over the baseline's, with each objective scaled to the span of all runs, and the reference point at 1.5.
+One rival is the *baseline*, the paper's MDABC written plainly in C++, whose fronts are narrow. The stronger one is the
+best algorithm of the paper's study, a fully tuned MOEA/D. That was tuned on runs of 3% of T, so its 18 subproblems may
+be too few here. T is the paper's time, 200 ms for each lot and stage. The baseline's front is that of two runs of T
+together, and MOEA/D has one. The default gets a share of T, with 3 seeds. Each run has one core.
 
-The picture's rival is the strongest algorithm of the paper's study, a fully tuned MOEA/D, with one run of T. It was
-tuned on runs of 3% of T, so its 18 subproblems may be too few here.
+*Covered* is the share of the rival's points that a run of ours matches or dominates. The hypervolume is ours over the
+rival's, with each objective scaled to the span of the two sides' runs, and the reference point at 1.5.
 
 ![The default's fronts at T/100, beside those of two rivals at T](../images/fronts.png)
 """
@@ -64,17 +64,19 @@ options = arguments(
 )  # fmt: skip
 problem, shops, seeds = aad.load_problem("hfsp_vs"), range(len(SHOPS)), range(options.seeds)
 jobs = [("baseline", index, 1, seed) for index in reversed(shops) for seed in (0, 1)]
-jobs += [("rival", index, 1, 0) for index in reversed(PICTURED)]
+jobs += [("rival", index, 1, 0) for index in reversed(shops)]
 jobs += [("default", index, share, seed) for index in shops for share in SHARES for seed in seeds]
 for who in ("default", "rival"):
     front_of(who, 0, 0.001, 0)
 with built_baseline() as program:
     found = dict(zip(jobs, on_all_cores(front_of, jobs)))
 baselines = [moocore.filter_dominated(np.vstack([found["baseline", at, 1, s] for s in (0, 1)])) for at in shops]
-table("shop", *(f"{what} at T/{1 / share:g}" for share in SHARES for what in ("covered", "hypervolume")))
-for index, theirs in enumerate(baselines):
-    ours = [found["default", index, share, seed] for share in SHARES for seed in seeds]
-    its_volume, *volumes = shares_of_best([theirs, *ours])
-    measures = [(covered(front, theirs), volume / max(its_volume, 1e-9)) for front, volume in zip(ours, volumes)]
-    row(SHOPS[index].name, *np.reshape(measures, (len(SHARES), -1, 2)).mean(axis=1).ravel())
+for title, rivals in {"MOEA/D": [found["rival", at, 1, 0] for at in shops], "the baseline": baselines}.items():
+    headings = (f"{what} at T/{1 / share:g}" for share in SHARES for what in ("covered", "hypervolume"))
+    table(f"against {title}", *headings)
+    for index, theirs in enumerate(rivals):
+        ours = [found["default", index, share, seed] for share in SHARES for seed in seeds]
+        its_volume, *volumes = shares_of_best([theirs, *ours])
+        measures = [(covered(front, theirs), volume / max(its_volume, 1e-9)) for front, volume in zip(ours, volumes)]
+        row(SHOPS[index].name, *np.reshape(measures, (len(SHARES), -1, 2)).mean(axis=1).ravel())
 draw()
