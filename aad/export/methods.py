@@ -51,7 +51,8 @@ def _tuning(data: RunData, id: int, source: str) -> Iterator[str]:
     facts, identity = data.facts, data.facts["identity"]
     if keeps_default(data) and id == data.elite_ids[0]:
         yield "This algorithm is the problem's default. The following tuning found none that proved better."
-    start = "from the problem's default" if facts.get("start") else "from nothing"
+    nearest = "" if facts.get("falls_back") else ", as far as its space allowed"
+    start = f"from the problem's default{nearest}" if facts.get("start") else "from nothing"
     start = "from given configurations" if identity.get("initial configurations") else start
     yield (
         f"With aad {facts['versions']['aad-framework']}, the tuner `{identity['tuner']}`{source and f' ({source})'} "
@@ -80,6 +81,9 @@ def _tests(data: RunData, id: int) -> Iterator[str]:
     )
     repeats = data.facts["identity"]["test runs"]
     runs = f"{repeats} run{'s' * (repeats > 1)} on each of {count} {kind_of_tests(data)}"
+    names = data.facts["instances"]
+    if data.facts["unseen"] and set(names["test"]) & set(names["tune"]):
+        label = f" They share only their names with training instances.{label}"
     yield from ("## Tests", "", markdown_text(f"The table has means of {runs} ({_some(data, 'test')}).{label}"), "")
     for row in (table.header, ["---"] * len(table.header), *table.rows):
         yield "| " + " | ".join(markdown_text(cell_text(cell)) for cell in row) + " |"

@@ -85,6 +85,7 @@ def test_the_folder_solves_alone_and_describes_its_methods(work, tmp_path):
     assert all("==" in each and not each.startswith("aad") for each in wanted) and any("numba" in e for e in wanted)
     methods = (gift / "methods.md").read_text(encoding="utf-8")
     assert "Clear a bit" in methods and "made 8 runs" in methods and "- our own notes." in methods
+    assert "default, as far as its space allowed" in methods and "share only their names" in methods
     assert str(tmp_path) not in methods + (gift / "settings.json").read_text()
 
 
