@@ -6,7 +6,7 @@ be too few here. T is the paper's time, 200 ms for each lot and stage. The basel
 together, and MOEA/D has one. The default gets a share of T, with 3 seeds. Each run has one core.
 
 *Covered* is the share of the rival's points that a run of ours matches or dominates. The hypervolume is ours over the
-rival's, with each objective scaled to the span of the two sides' runs, and the reference point at 1.5.
+rival's, with each objective scaled so that their joint front spans 0 to 1, and the reference point at 1.5.
 
 ![The default's fronts at T/100, beside those of two rivals at T](../images/fronts.png)
 """
@@ -77,6 +77,6 @@ for title, rivals in {"MOEA/D": [found["rival", at, 1, 0] for at in shops], "the
     for index, theirs in enumerate(rivals):
         ours = [found["default", index, share, seed] for share in SHARES for seed in seeds]
         its_volume, *volumes = shares_of_best([theirs, *ours])
-        measures = [(covered(front, theirs), volume / max(its_volume, 1e-9)) for front, volume in zip(ours, volumes)]
+        measures = [(covered(front, theirs), volume / its_volume) for front, volume in zip(ours, volumes)]
         row(SHOPS[index].name, *np.reshape(measures, (len(SHARES), -1, 2)).mean(axis=1).ravel())
 draw()
