@@ -54,6 +54,18 @@ def say(*words):
     print(*words, file=sys.stderr, flush=True)
 
 
+@contextlib.contextmanager
+def output_as_progress():
+    """Keep what a library's C code prints out of the tables."""
+    kept = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        os.dup2(kept, 1)
+        os.close(kept)
+
+
 def on_all_cores(function, jobs):
     """Return the function's result for each tuple of arguments. Compile first, or every process does."""
     results = []

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import moocore
 import numpy as np
-from common import ROOT
+from common import ROOT, output_as_progress
 from scipy import optimize
 
 import aad
@@ -47,9 +47,10 @@ def knapsacks(count):
     for index in range(count):
         items = problem.generate(np.random.default_rng([1000, index]), "default", index)
         limits = optimize.LinearConstraint(items.weights, ub=items.capacities)
-        exact = optimize.milp(
-            -items.profits, constraints=limits, integrality=1, bounds=(0, 1), options={"mip_rel_gap": 0}
-        )
+        with output_as_progress():  # HiGHS prints remarks, whatever it is told.
+            exact = optimize.milp(
+                -items.profits, constraints=limits, integrality=1, bounds=(0, 1), options={"mip_rel_gap": 0}
+            )
         assert exact.status == 0, exact.message
         cases.append(Case(f"100x5-{index + 1}", problem, items, gap_from(round(-exact.fun))))
     return cases
