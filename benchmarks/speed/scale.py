@@ -1,7 +1,8 @@
 """The first solve, and large shops.
 
 Each row is one `aad solve` with the default. The first has an empty cache of compiled code. The memory is that of the
-largest process so far.
+largest process so far. Most evaluations are changes that the improver
+[judges from their neighbours alone](../explanation/shop-search.md), and no whole decodes.
 """
 
 import resource
