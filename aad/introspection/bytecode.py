@@ -59,7 +59,8 @@ def _uses(code: CodeType, argument: str) -> Iterator[tuple[str, tuple[Any, ...]]
 
 
 def ignores(code: CodeType, argument: str) -> bool:
-    return argument not in code.co_cellvars and not any(_uses(code, argument))
+    """A decorator's wrapper may take the argument under no name, and an inner function may use it."""
+    return argument in code.co_varnames and argument not in code.co_cellvars and not any(_uses(code, argument))
 
 
 def discards(code: CodeType, argument: str) -> bool:

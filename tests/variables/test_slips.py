@@ -1,5 +1,6 @@
 """What a newcomer gets wrong in a problem with variables, or in its files."""
 
+import functools
 import inspect
 import warnings
 from typing import NamedTuple
@@ -145,6 +146,17 @@ def test_a_decoder_that_returns_its_objective_is_refused_although_no_solution_is
     with_decoder(returns)
     with pytest.raises(AssertionError, match=r"writes no objective; .* not return it"):
         check_component(Basket, "decoder/own", [PRICES])
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::aad.errors.InterpretedWarning")
+def test_a_decoder_behind_a_decorator_is_not_said_to_write_no_objective():
+    @functools.wraps(bill)
+    def wrapper(*arguments):
+        return bill(*arguments)
+
+    with_decoder(wrapper)
+    check_component(Basket, "decoder/own", [PRICES])
 
 
 def test_the_check_names_the_file_on_which_a_decoder_goes_out_of_bounds(tmp_path):
