@@ -1,5 +1,6 @@
 """When a machine is closed, and how work that pauses then maps to the clock. All times are in ticks."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ from aad import Array
 from .clocks import DAY, WEEK, Clock
 
 Spans = tuple[tuple[int, int], ...]
+_ALL_TIME = np.iinfo(np.int64)
 
 
 class Shift(NamedTuple):
@@ -27,9 +29,9 @@ class Shift(NamedTuple):
 
 
 def merged(spans: Iterable[Sequence[int]]) -> Spans:
-    """Sort spans, join those that touch, and drop what is empty or before time 0."""
+    """Sort spans, join those that touch, and drop what is empty."""
     joined: list[tuple[int, int]] = []
-    for start, end in sorted((max(start, 0), end) for start, end in spans):
+    for start, end in sorted(map(tuple, spans)):
         if joined and start <= joined[-1][1]:
             joined[-1] = joined[-1][0], max(end, joined[-1][1])
         elif start < end:
@@ -41,6 +43,11 @@ def without(spans: Iterable[Sequence[int]], holes: Iterable[Sequence[int]]) -> S
     """Return what is left of spans once others are cut out of them."""
     left = _cut_out(*(np.array(merged(each), np.int64).reshape(-1, 2) for each in (spans, holes)))
     return tuple(map(tuple, left.tolist()))
+
+
+def within(spans: Iterable[Sequence[int]], first: float = -math.inf, last: float = math.inf) -> Spans:
+    """Return what lies between two times."""
+    return merged((int(max(start, first)), int(min(end, last))) for start, end in spans)
 
 
 def _joined(spans: Array) -> Array:
@@ -56,7 +63,7 @@ def _joined(spans: Array) -> Array:
 
 def _cut_out(spans: Array, holes: Array) -> Array:
     def gaps(among: Array) -> Array:
-        return _joined(np.hstack([0, _joined(among).ravel(), np.iinfo(np.int64).max]).reshape(-1, 2))
+        return _joined(np.hstack([_ALL_TIME.min, _joined(among).ravel(), _ALL_TIME.max]).reshape(-1, 2))
 
     return gaps(np.vstack([gaps(spans), holes])) if len(holes) else spans
 
@@ -64,9 +71,9 @@ def _cut_out(spans: Array, holes: Array) -> Array:
 def weekly_pauses(shifts: Iterable[Shift], first_second: int) -> Spans:
     """Return the seconds between shifts, in a week that begins this many seconds after a Monday's midnight."""
     begun = (((day * DAY + each.start - first_second) % WEEK, each) for each in shifts for day in each.days)
-    spans = merged((at - past, at - past + each.end - each.start) for at, each in begun for past in (0, WEEK))
-    edges = [0, *(min(edge, WEEK) for span in spans for edge in span), WEEK]
-    return merged(zip(edges[::2], edges[1::2]))
+    return without(
+        [(0, WEEK)], ((at - past, at - past + each.end - each.start) for at, each in begun for past in (0, WEEK))
+    )
 
 
 def shifts_for(shifts: Sequence[Shift], stage: int | None, machine: int | None) -> tuple[Shift, ...]:
@@ -115,7 +122,7 @@ class Calendar:
 
     def __init__(self, spans: Array) -> None:
         self.spans = spans
-        self._lost = np.append(0, np.cumsum(spans[:, 1] - spans[:, 0]))
+        self._lost = np.append(0, np.cumsum(spans[:, 1] - spans[:, 0])) - np.diff(spans.clip(max=0)).sum()
         self._worked_before = spans[:, 0] - self._lost[:-1]
         self._ends = np.append(0, spans[:, 1])
 

@@ -1,4 +1,4 @@
-"""A shop that is derived from another: with some of its lots, or with finer ticks."""
+"""A shop that is derived from another: with some of its lots, with finer ticks, or with its earlier hours."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,6 +8,7 @@ import numpy as np
 
 from aad import InputError
 
+from .calendars import merged
 from .shop import MAX_HORIZON, Shop
 
 
@@ -67,9 +68,19 @@ def with_ticks(shop: Shop, ticks: int) -> Shop:
         machine_time=tables(shop.machine_time),
         changeovers=tables(shop.changeovers),
         closed=spans(shop.closed),
+        closed_earlier=spans(shop.closed_earlier),
         overtime=spans(shop.overtime),
         max_wait=tuple(wait and wait * factor for wait in shop.max_wait),
         progress=tuple(each.retimed(lambda time: time * factor) for each in shop.progress),
         past=shop.past and shop.past._replace(now=shop.past.now * factor),  # Of a result's past, no other time is used.
         **changes,
     )
+
+
+def with_earlier_spans(shop: Shop) -> Shop:
+    """Return the shop with what was closed before its start among its closed spans."""
+    if not shop.closed_earlier:
+        return shop
+    stages = zip(shop.closed_earlier, shop.closed or shop.closed_earlier)
+    closed = tuple(tuple(merged([*earlier, *later]) for earlier, later in zip(*own)) for own in stages)
+    return replace(shop, closed=closed, closed_earlier=())

@@ -76,6 +76,8 @@ class Shop:
         After a replanning, the work that had begun.
     holds_back
         Whether lots are held back towards their due dates. The objective decides that.
+    closed_earlier
+        As `closed`, before time 0. A replanning that rolls on moves these into `closed`; nothing else uses them.
     """
 
     name: str
@@ -119,6 +121,7 @@ class Shop:
     interruptions: bool = False
     max_moved: int | None = None
     holds_back: bool = False
+    closed_earlier: tuple[tuple[Spans, ...], ...] = ()
 
     def __post_init__(self) -> None:
         if self.skips is None and not self.machine_time:
@@ -132,9 +135,9 @@ class Shop:
         vars(self).update(transport=self.transport * (visits & goes_on))
 
     def __getstate__(self) -> dict[str, Any]:
-        """A stored tuning knows a shop by its pickled form, which absent features and remarks must not change."""
+        """A stored tuning knows a shop by its pickled form, which what it does not plan with must not change."""
         absent = {each.name for each in fields(Shop)[_FIRST_FIELDS:] if getattr(self, each.name) is each.default}
-        return {name: value for name, value in vars(self).items() if name not in absent and name != "remarks"}
+        return {name: value for name, value in vars(self).items() if name not in (*absent, "remarks", "closed_earlier")}
 
     @property
     def lots(self) -> int:
@@ -202,7 +205,7 @@ class Shop:
             total += work + max(each.longest_wait(work) for each in hours)
         if self.max_wait:  # Each lot may have to wait for hours in which it can go from stage to stage.
             hours = set().union(*by_stage)
-            total += max(each.closed[-1][1] if each.closed else 0 for each in hours)
+            total += max([0, *(each.closed[-1][1] for each in hours if each.closed)])
             total += self.lots * max(each.week for each in hours)
         return total
 

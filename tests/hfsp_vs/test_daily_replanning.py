@@ -230,3 +230,34 @@ def test_next_week_finished_lots_drop_out_and_machines_keep_their_family():
     with pytest.warns(UserWarning, match="finished, and drop out.*'Done'"):  # Its row is still there.
         third = replanned(week("2027-01-11 08:00", done, long), second, "2027-01-11")
     assert third["finished"] == ["Done"] and work_of(third, "Long") == work_of(second, "Long")
+
+
+def on_the_old_clock(result, later=0):
+    names = [lot["name"] for lot in result["instance"]["lots"]]
+    return {name: [(*each[:2], each[2] + later, each[3] + later) for each in work_of(result, name)] for name in names}
+
+
+@settings(max_examples=60)
+@given(
+    st.lists(st.tuples(st.integers(1, 9), st.integers(1, 5), st.integers(0, 4)), min_size=1, max_size=3),
+    st.fixed_dictionaries({"interruptions": st.booleans(), "setup_mode": st.sampled_from(["attached", "detached"])}),
+    st.tuples(st.integers(1, 7), st.integers(0, 100), st.integers(0, 30)),
+    st.none() | st.integers(0, 30),
+)
+@pytest.mark.filterwarnings("ignore")
+def test_moving_the_start_date_to_the_present_changes_no_plan(stages, modes, times, started):
+    days, down, repair = times
+    now, lot = 24 * days, {"name": "A", "units": 30, "unit_time": [each[0] for each in stages]}
+    lot |= {"setup": [each[2] for each in stages], "transport": [each[1] for each in stages[1:]]}
+    shop = DATED | modes | {"machines": [1] * len(stages), "lots": [lot]}
+    old = planned(shop)
+    assume(now < within(old, 1))
+
+    def changed(later):
+        reports = [{"lot": "A", "stage": 0, "started_at": started - later}] if started in range(now) else []
+        closed = [[[[down - later, down + repair - later]]]] * len(stages)
+        return shop | {"start_date": f"2027-01-{4 + later // 24:02} 08:00", "closed": closed, "progress": reports}
+
+    rolled = replanned(changed(now), old, 0, evaluations=50)
+    assert on_the_old_clock(rolled, now) == on_the_old_clock(replanned(changed(0), old, now, evaluations=50))
+    assert on_the_old_clock(replanned(changed(now), rolled, 0, evaluations=50)) == on_the_old_clock(rolled)

@@ -20,6 +20,7 @@ from aad.files import (
     write_text,
 )
 
+from ..derived import with_earlier_spans
 from ..shop import Shop
 from .checks import build_shop
 from .classic import from_classic
@@ -83,6 +84,7 @@ def write_spreadsheet(sheets: Sequence[Sheet], path: Path) -> None:
 
 
 def write_shop(shop: Shop, path: Path) -> None:
+    shop = with_earlier_spans(shop)
     if path.suffix.lower() == ".json":
         write_text(path, to_json(shop))
     else:

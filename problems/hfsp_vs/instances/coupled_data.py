@@ -100,6 +100,7 @@ def _note_resumptions(past: Past, operations: Array) -> None:
         own = operations[lot, stage]
         starts = [0, *(cut for cut, _ in rows.get((lot, stage), ()))]
         own[RESUMES_ON], own[SINCE], own[IS_RUNNING] = machine, since, is_running
+        own[EARLIEST] = own[EARLIEST] or -NEVER
         own[BEGUN] = sum(start < own[MADE] + (is_running and since < past.now) for start in starts)
         own[IS_MID_SUBLOT] = bool(part and part.is_cut_short)
 

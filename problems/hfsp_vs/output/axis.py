@@ -14,7 +14,7 @@ FOLDED = 0.004  # The width of a fold, as a share of the open time.
 
 
 def closed_for_all(calendars: Iterable[Calendar], end: int) -> list[tuple[int, int]]:
-    edges = ([0, *each.spans.clip(max=end).ravel().tolist(), end] for each in set(calendars))
+    edges = ([0, *each.spans.clip(0, end).ravel().tolist(), end] for each in set(calendars))
     opened = merged(span for own in edges for span in zip(own[::2], own[1::2]))
     gaps = [0, *(edge for span in opened for edge in span), end]
     return list(merged(zip(gaps[::2], gaps[1::2])))

@@ -1,10 +1,12 @@
 """How a shop was read: in a few lines for the terminal, and in full for a sheet of the plan's workbook."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from aad.files import Sheet
 
+from ..calendars import within
 from ..formats.dates import clock_text, days_text
 from ..formats.raw import warn
 from ..formats.sheet_writer import changeover_rows, progress_rows, span_rows
@@ -82,8 +84,9 @@ def summary_of(shop: Shop) -> list[str]:
     start = f", from {time_text(shop, 0)} {shop.time_zone or ''}".rstrip() if shop.start_date else ""
     lines = [f"Read {counted(shop.lots, 'lot')}{start}. Stages (machines): {stages}."]
     hours = [f"{owner}: {own}" for owner, own in _weekly_hours(shop).items()][:6]
+    ahead = replace(shop, closed=tuple(tuple(within(own, 0) for own in stage) for stage in shop.closed))
     for name, kind in (("closed", "closed span"), ("overtime", "overtime span")):
-        hours += [counted(len(rows) - 1, kind)] if (rows := span_rows(shop, name)) else []
+        hours += [counted(len(rows) - 1, kind)] if (rows := span_rows(ahead, name)) else []
     lines += [f"Hours: {'; '.join(hours)}."] * bool(hours)
     lines.append(f"Rules: {'; '.join(_rules(shop)[:16])}.")
     carried = [f"the columns {some([heading for heading, _ in shop.own_columns])}"] * bool(shop.own_columns)

@@ -4,7 +4,8 @@ import functools
 from collections.abc import Collection
 from dataclasses import replace
 
-from ..calendars import Calendar, Hours, Spans, merged, without
+from ..calendars import Calendar, Hours, Spans, merged, within, without
+from ..past import Past
 from ..shop import Shop, hours_of
 from .renaming import Renaming
 
@@ -36,6 +37,14 @@ def with_past_hours(renaming: Renaming) -> Shop:
             if place := renaming.place(old_stage, old_machine):
                 hours[place[0]][place[1]] = restored(hours[place[0]][place[1]], calendar)
     return _with_spans(renaming.new, hours)
+
+
+def with_hours_since_begun(shop: Shop, past: Past) -> Shop:
+    """Drop the closed spans of earlier weeks in which no work had begun that is still in the plan."""
+    entries = [*past.operations, *past.parts, *(each.part for each in past.resumptions if each.part)]
+    first = min([0, *(each.setup[0] for each in entries), *(each.since for each in past.resumptions)])
+    since = functools.cache(lambda own: own._replace(closed=within(own.closed, first)))
+    return _with_spans(shop, [list(map(since, stage)) for stage in hours_of(shop)])
 
 
 def with_repairs(shop: Shop, now: int, places: Collection[tuple[int, int]] | None = None) -> Shop:

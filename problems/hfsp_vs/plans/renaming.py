@@ -15,10 +15,7 @@ class Renaming:
         self.lots = {name: lot for lot, name in enumerate(new.lot_names)}
         self.stages = {name: stage for stage, name in enumerate(new.stage_names)}
         calendars = calendars_of(old, max(until, now) + offset)
-        moved = {
-            each: Calendar((each.spans[each.spans[:, 1] > offset] - offset).clip(min=0))
-            for each in set().union(*calendars)
-        }
+        moved = {each: Calendar(each.spans - offset) for each in set().union(*calendars)}
         self.old_calendars = [[moved[each] for each in stage] for stage in calendars]
 
     def place(self, old_stage: int, old_machine: int) -> tuple[int, int] | None:

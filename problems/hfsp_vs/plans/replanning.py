@@ -8,7 +8,7 @@ import numpy as np
 
 from aad import Array, InputError
 
-from ..derived import of_lots, with_ticks
+from ..derived import of_lots, with_earlier_spans, with_ticks
 from ..formats.dates import date_text
 from ..formats.raw import Cell, listed, warn
 from ..formats.values import MILLION, Times
@@ -18,7 +18,7 @@ from ..shop import MAX_HORIZON, Shop
 from ..solution.layout import encoding_of
 from ..solution.validity import is_well_formed
 from .kept_work import past_of
-from .past_hours import with_past_hours, with_repairs
+from .past_hours import with_hours_since_begun, with_past_hours, with_repairs
 from .renaming import Renaming
 from .saved import entries_of, shop_of
 from .starts import starts_from, with_excuses
@@ -104,12 +104,12 @@ def replanned(shop: Shop, result: Mapping[str, Any], now_text: str) -> tuple[Sho
     entries = [each.retimed(lambda time: time - offset) for each in entries_of(old, solution)]
     if now >= (end := max(each.end for each in entries)) and not (offset or shop.progress):
         warn(f"--now: the old plan has ended by {time_text(shop, end)}, so all of it is kept")
-    renaming = Renaming(old, shop, now, offset, end)
+    renaming = Renaming(old, with_earlier_spans(shop), now, offset, end)
     past = past_of(renaming, shop := with_past_hours(renaming), entries)
     turns = {renamed.key: turn for turn, each in enumerate(entries) if (renamed := renaming.operation(each, False))}
     left = _unfinished(shop, past) if offset else list(range(shop.lots))
     shop, past = _only(shop, left), past.of_lots(left)
-    planned = set(shop.lot_names)
+    shop, planned = with_hours_since_begun(shop, past), set(shop.lot_names)
     if finished := [name for name in listed_names if name not in planned]:
         warn(f"these lots are finished, and drop out; to make one again, give it a new name: {listed(finished, 50)}")
         past = past._replace(finished=tuple(finished))

@@ -12,7 +12,7 @@ import numpy as np
 
 from aad import InputError
 
-from ..derived import with_ticks
+from ..derived import with_earlier_spans, with_ticks
 from ..formats.checks import build_shop
 from ..formats.json_reader import from_json
 from ..formats.json_writer import document_of
@@ -119,6 +119,7 @@ def shop_of(result: Mapping[str, Any], given: Shop | None, solutions: Sequence[M
         warnings.simplefilter("ignore")  # They were given when it was solved.
         shop = given or build_shop(from_json(result["instance"]), "shop")
     ticks, now = result.get("ticks"), result.get("now")
+    shop = shop if now is None else with_earlier_spans(shop)
     shop = with_ticks(shop, ticks if type(ticks) is int and ticks > 0 and MILLION % ticks == 0 else 1)
     for number, solution in enumerate(solutions):
         if cause := _misfit(shop, solution):

@@ -64,10 +64,13 @@ def _time_operation(data: Data, solution: Array, lot: int, stage: int) -> int:
     clock, span, setup, oldest, done, news = own[at.FREE], own[at.SPAN], own[at.SETUP], 0, 0, 0
     if not data.attached:
         (clock, span), setup = work_from(data, span, clock, setup), 0
-    not_before = 0 if own[at.GOES_ON] and own[at.IS_RUNNING] else raw(data.busy_until[stage])[own[at.MACHINE]]
+    is_running, lag = own[at.GOES_ON] and own[at.IS_RUNNING], own[at.LAG]
+    not_before = own[at.SINCE] if is_running else raw(data.busy_until[stage])[own[at.MACHINE]]
+    if own[at.UPSTREAM] < 0 and (is_running or lag == 0):  # In a plan that has rolled on, it may have begun before 0.
+        lag = -NEVER
     own[at.IS_PUSHED], own[at.START], own[at.OVERSTAY], own[at.LACKS_PLACE] = 0, -NEVER, 0, 0
     for number in range(stop - first):
-        cut, arrival = cuts[first + number], own[at.LAG]
+        cut, arrival = cuts[first + number], lag
         if cut <= own[at.MADE]:
             done = cut
             continue
@@ -80,7 +83,7 @@ def _time_operation(data: Data, solution: Array, lot: int, stage: int) -> int:
             arrival += fed[feeder]
             if fed_first + feeder == fed_stop - 1:
                 arrival = max(arrival, own[at.EARLIEST])
-                if setup and own[at.ADMITTED] < NEVER:  # It needs a place during its attached setup.
+                if setup and 0 < own[at.ADMITTED] < NEVER:  # It needs a place during its attached setup.
                     arrival = max(arrival, own[at.ADMITTED])
                 own[at.LACKS_PLACE] |= setup > 0 and own[at.ADMITTED] == NEVER
         start, span = work_from(data, span, max(clock, arrival), setup)
@@ -174,7 +177,7 @@ def _read_inputs(data: Data, lot: int, stage: int) -> int:
     own[at.FREE], own[at.SPAN] = free_after(data, own[at.BEFORE], stage, own[at.MACHINE])
     own[at.FREE] = own[at.SINCE] if own[at.GOES_ON] else own[at.FREE]
     own[at.ADMITTED] = data.operations[own[at.AHEAD], stage, at.VACATES] if own[at.AHEAD] >= 0 else 0
-    total = own[at.FREE] + own[at.ADMITTED]
+    total = max(own[at.FREE], 0) + own[at.ADMITTED]
     own[at.ADMITTED] = NEVER if own[at.PLACES] == 0 else own[at.ADMITTED]
     return int(max(total, 0))
 

@@ -1,13 +1,16 @@
 """The hours of single dates: holidays, downtime, overtime and shifts that are given by date."""
 
+import functools
+import math
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 from aad import InputError
 
-from ...calendars import Shift, Spans, merged, shifts_for, without
+from ...calendars import Shift, Spans, merged, shifts_for, within, without
 from ...clocks import DAY
+from ...shop import MAX_HORIZON
 from ..dates import clock_text, is_whole_day, shows_clock
 from ..raw import EMPTY, Owner, Period, RawShop, listed, warn
 from ..values import Times
@@ -64,14 +67,14 @@ def _span(period: Period, times: Times) -> _Span:
     return _Span(start, end, period, None)
 
 
-def _by_owner(periods: Sequence[Period], times: Times) -> dict[Owner, list[_Span]]:
+def _by_owner(periods: Sequence[Period], times: Times, if_over: str = "has no effect") -> dict[Owner, list[_Span]]:
     spans: dict[Owner, list[_Span]] = {}
     for period in periods:
         spans.setdefault((period.stage, period.machine), []).append(_span(period, times))
     if over := [each.period for own in spans.values() for each in own if each.end < 0 and times.start]:
         dates = [(each.start if each.days is EMPTY else each.days) for each in over]
         texts = [str(each.value) for each in dates]
-        warn(f"{dates[0].place}: this is over before the start date, and so has no effect: {listed(texts)}")
+        warn(f"{dates[0].place}: this is over before the start date, and so {if_over}: {listed(texts)}")
     return spans
 
 
@@ -103,9 +106,8 @@ class DatedHours:
 
     def __init__(self, raw: RawShop, machines: Sequence[int], shifts: Sequence[Shift], times: Times) -> None:
         self._shifts, self._times, self._known = shifts, times, dict[Any, tuple[Spans, Spans]]()
-        self._closed, self._overtime, self._dated = (
-            _by_owner(own, times) for own in (raw.closed, raw.overtime, raw.dated_shifts)
-        )
+        self._closed = _by_owner(raw.closed, times, "delays only begun work of an older plan, with --replan")
+        self._overtime, self._dated = _by_owner(raw.overtime, times), _by_owner(raw.dated_shifts, times)
         if (
             sum(len(each.get((None, None), ())) for each in (self._closed, self._overtime, self._dated)) * sum(machines)
             > MAX_ENTRIES
@@ -116,7 +118,7 @@ class DatedHours:
         self._of = [
             [self._of_machine(stage, machine) for machine in range(count)] for stage, count in enumerate(machines)
         ]
-        self.end = max((spans[-1][1] for stage in self._of for own in stage for spans in own if spans), default=0)
+        self.end = max([0, *(spans[-1][1] for stage in self._of for own in stage for spans in own if spans)])
 
     def _between_dated_shifts(self, owners: Sequence[Owner], has_weekly: bool, overtime: Spans) -> Spans:
         if not (own := next((self._dated[each] for each in reversed(owners) if each in self._dated), None)):
@@ -149,10 +151,13 @@ class DatedHours:
         return self._known[stage, machine]
 
     def fields(self, tick: int) -> dict[str, Any]:
-        def in_ticks(kind: int) -> tuple[tuple[Spans, ...], ...]:
-            spans = tuple(
-                tuple(tuple((a // tick, b // tick) for a, b in own[kind]) for own in stage) for stage in self._of
-            )
+        def in_ticks(kind: int, first: int, last: float = math.inf) -> tuple[tuple[Spans, ...], ...]:
+            @functools.cache
+            def part_of(spans: Spans) -> Spans:
+                return within(((a // tick, b // tick) for a, b in spans), first, last)
+
+            spans = tuple(tuple(part_of(own[kind]) for own in stage) for stage in self._of)
             return spans if any(map(any, spans)) else ()
 
-        return {"closed": in_ticks(0), "overtime": in_ticks(1)}
+        earlier = in_ticks(0, -MAX_HORIZON, 0) if self._times.start else ()
+        return {"closed": in_ticks(0, 0), "overtime": in_ticks(1, 0), "closed_earlier": earlier}
