@@ -261,3 +261,12 @@ def test_moving_the_start_date_to_the_present_changes_no_plan(stages, modes, tim
     rolled = replanned(changed(now), old, 0, evaluations=50)
     assert on_the_old_clock(rolled, now) == on_the_old_clock(replanned(changed(0), old, now, evaluations=50))
     assert on_the_old_clock(replanned(changed(now), rolled, 0, evaluations=50)) == on_the_old_clock(rolled)
+
+
+@pytest.mark.parametrize(("units_later", "later", "is_stale"), [(2, 200, True), (3, 200, False), (2, 25, False)])
+def test_rows_of_progress_that_are_left_from_the_last_replanning_are_named(units_later, later, is_stale, recwarn):
+    def reporting(units):
+        return TWO_STAGES | {"progress": [{"lot": "A", "stage": 1, "units_done": units}]}
+
+    replanned(reporting(units_later), replanned(reporting(2), planned(TWO_STAGES), 25), later)
+    assert any("the rows of 'A' are the same as at 25" in str(each.message) for each in recwarn) == is_stale

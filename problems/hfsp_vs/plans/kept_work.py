@@ -1,66 +1,16 @@
 """What has begun by a time, as it stands in a changed shop: what the floor reports, and else what the old plan says."""
 
 import itertools
-from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from ..formats.raw import listed, warn
 from ..past import NO_MACHINE, Key, Operation, Past, Resumption
-from ..shop import Shop, family_name, longest_wait
+from ..shop import Shop, family_name
 from .begun import Begun
+from .doubts import warn_of_gone, warn_of_old_reports, warn_of_the_past
 from .interruptions import resumption_of
 from .keeper import Keeper
 from .renaming import Renaming
 from .reported_work import add_reported, reports_of
-
-
-def _warn_of(shop: Shop, lots: Iterable[int], doubt: str) -> None:
-    if names := [shop.lot_names[lot] for lot in dict.fromkeys(lots)]:
-        warn(doubt.replace("{}", listed(names)))
-
-
-def _out_of_turn(begun: Begun) -> Iterator[int]:
-    shop, ends = begun.shop, {lot: own[-1].end for (lot, _), own in sorted(begun.entries.items())}
-
-    def is_over(lot: int, time: int) -> bool:
-        stages = (stage for stage in range(shop.stages) if shop.visits[stage, lot])
-        return all(begun.units_of((lot, stage)) == shop.units[lot] for stage in stages) and ends[lot] <= time
-
-    for (lot, stage), own in begun.entries.items() if shop.after else ():
-        if begun.upstream[stage, lot] < 0 and not all(is_over(other, own[0].start) for other in shop.after[lot]):
-            yield lot
-
-
-def _kept_waiting(begun: Begun) -> Iterator[int]:
-    for (lot, stage), (first, *later) in begun.entries.items():
-        if (wait := longest_wait(begun.shop, stage)) is not None and not later:
-            for unit, (_, start, _) in zip(
-                itertools.accumulate((each[0] for each in first.sublots), initial=1), first.sublots
-            ):
-                if (arrival := begun.arrival((lot, stage), unit)) is not None and start > arrival + wait:
-                    yield lot
-
-
-def _warn_of_the_past(begun: Begun, moved: list[int]) -> None:
-    shop = begun.shop
-    early = (lot for (lot, _), own in begun.entries.items() if 0 < shop.release[lot] > own[0].start)
-    _warn_of(shop, moved, "work on {} cannot have gone as planned in the changed shop, so it has moved")
-    _warn_of(shop, early, "work on {} has begun, so its later release is not used")
-    _warn_of(shop, _out_of_turn(begun), "work on {} has begun, so it cannot come after the lots that it should")
-    _warn_of(shop, _kept_waiting(begun), "work on {} has begun, and cannot keep the max wait at a stage that it is at")
-
-
-def _warn_of_gone(renaming: Renaming, entries: list[Operation], gone: list[Operation]) -> None:
-    """From week to week, it is usual that finished lots go and new ones come."""
-    old, now = renaming.old, renaming.now
-    stopped = (each.lot for each in gone if each.end > now)
-    _warn_of(old, stopped, "work on {} is under way but gone from the shop, so it is taken to stop")
-    if renaming.lots.keys() - set(old.lot_names):
-        unfinished = {each.lot for each in entries if each.end > now or not renaming.offset}
-        missed = (each.lot for each in gone if each.lot in unfinished and old.lot_names[each.lot] not in renaming.lots)
-        _warn_of(
-            old, missed, "the shop no longer has {}, which had begun; a lot with a new name is made from the start"
-        )
 
 
 def _families(renaming: Renaming, begun: Begun, gone: list[Operation]) -> dict[tuple[int, int], str]:
@@ -112,6 +62,7 @@ def past_of(renaming: Renaming, shop: Shop, entries: list[Operation]) -> Past:
     for each, own in sorted(renamed, key=lambda pair: (pair[0].stage, pair[0].start, pair[0].end)):
         if own and each is last[each.key] and each.setup[0] < now and own.key not in reports:
             keeper.offer(own, renaming.old_calendars[each.stage][each.machine], renaming.old_pace(each))
-    _warn_of_gone(renaming, entries, gone := [each for each, own in renamed if not own and each.start < now])
-    _warn_of_the_past(begun, keeper.moved_lots)
+    warn_of_gone(renaming, entries, gone := [each for each, own in renamed if not own and each.start < now])
+    warn_of_old_reports(renaming, entries)
+    warn_of_the_past(begun, keeper.moved_lots)
     return _past_from(begun, keeper.head_starts, plan)._replace(families=_families(renaming, begun, gone))
