@@ -188,6 +188,8 @@ class HybridFlowShop(Problem):
         """Go from the knee towards fewer sublots, for as long as those that are given up buy too little."""
         if front.shape[1] != 2:  # A subclass may have other objectives.
             return knee
+        if instance.max_sublots == 1:  # Its points differ only in the interruptions that the planner has allowed.
+            return 0
         times, sublots = front[knee:].T
         price = times[0] * max(LEAST_GAIN, LEAST_RELATIVE_GAIN / sublots[-1])
         return knee + int((times + price * sublots).argmin())

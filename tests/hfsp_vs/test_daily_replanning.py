@@ -3,6 +3,7 @@
 import itertools
 import warnings
 
+import numpy as np
 import pytest
 from hypothesis import assume, given, settings, strategies as st
 from shop_rules import check_solution, coupled_shops, rich_shops, shop_from, shops
@@ -95,6 +96,11 @@ def test_a_rush_lot_cuts_in():
     shop["lots"][0]["due"], rush["lots"][0]["due"], rush["lots"][1]["due"] = 99, 99, 15
     new = replanned(rush, planned(shop, "tardiness"), 10, "tardiness")
     assert (work_of(new, "A"), work_of(new, "Rush")) == ([(0, 8, 2, 10), (0, 42, 17, 59)], [(0, 3, 12, 15)])
+
+
+def test_where_lots_are_not_split_the_pick_spares_no_interruption():
+    front = np.array([[2845, 24], [2855, 23], [3850, 22], [24370, 21]])
+    assert CATALOGS["tardiness"].problem.choose_point(shop_from(one_stage(1, A=1)), front, 2) == 0
 
 
 def moved(old, new, now):
