@@ -25,6 +25,9 @@ white,dark,2
 days,from,to
 Mon-Fri,08:00,16:00
 Sat,08:00,11:00
+
+closed from,closed to
+2027-05-03 09:00,2027-05-03 10:00
 """
 
 pytestmark = pytest.mark.slow
@@ -45,13 +48,17 @@ def zoom(page, level):
 
 def test_what_was_understood_is_printed_and_is_in_the_workbook(solved):
     folder, done = solved
-    assert "Hours: the shop: Mon-Fri 08:00-16:00, Sat 08:00-11:00." in done.stderr and "warning" not in done.stderr
+    assert (
+        "Hours: the shop: Mon-Fri 08:00-16:00, Sat 08:00-11:00; 1 closed span." in done.stderr
+        and "warning" not in done.stderr
+    )
     assert "no buffer before Sew (blocking)" in done.stderr and "Utilisation: Cut " in done.stdout
     book = openpyxl.load_workbook(folder / "plan.xlsx")
     rows = [tuple(filter(None, row)) for row in book["Understood"].values]
     assert {("Sew", "white", "dark", 2), ("no buffer before Sew (blocking)",), ("a column of the lots", "notes")} <= {
         *rows
     }
+    assert ("closed from", "closed to", "stage", "machine") in rows  # Dates have no unit.
     assert list(book["Machines"].values)[2][4] == 38 and "blocked" in [row[3] for row in book["Schedule"].values]
 
 

@@ -30,6 +30,11 @@ def _timed(shop: Shop, heading: str) -> str:
     return f"{heading} ({shop.time_unit})" if shop.time_unit else heading
 
 
+def _over_moments(shop: Shop, heading: str, rows: Rows, column: int) -> str:
+    """Dates need no unit."""
+    return _timed(shop, heading) if any(isinstance(row[column], int | float) for row in rows) else heading
+
+
 def _moment(shop: Shop, time: int | None, ends_day: bool = False) -> Any:
     """Return a date if the shop has them, and if that is exact."""
     if time is None:
@@ -168,7 +173,10 @@ def span_rows(shop: Shop, name: str) -> Rows:
         for stage, machine, spans in owners
         for start, end in sorted(spans)
     ]
-    return rows and [[_timed(shop, f"{name} from"), _timed(shop, f"{name} to"), "stage", "machine"], *rows]
+    return rows and [
+        [_over_moments(shop, f"{name} from", rows, 0), _over_moments(shop, f"{name} to", rows, 1), "stage", "machine"],
+        *rows,
+    ]
 
 
 def _with_clock(moment: Any) -> Any:
@@ -192,8 +200,8 @@ def progress_rows(shop: Shop) -> Rows:
         "machine",
         "status",
         "units done",
-        _timed(shop, "started at"),
-        _timed(shop, "finished at"),
+        _over_moments(shop, "started at", rows, -2),
+        _over_moments(shop, "finished at", rows, -1),
     ]
     return rows and [header, *rows]
 
