@@ -68,6 +68,8 @@ def test_the_list_has_every_hour_of_a_machines_work_under_its_day_and_fits_a_pho
     spans = [text.split("\u2013") for text in page.locator(".sublot-job .when").all_inner_texts()]
     assert sum(int(end[:2]) - int(start[:2]) for start, end in spans) == 38
     assert all("08:00" <= start < end <= "16:00" for start, end in spans)  # Also after the clocks have changed.
+    made = [text.split()[0] for text in page.locator(".sublot-job td:last-child").all_inner_texts()]
+    assert sum(map(int, made)) == 22 and len(made) > 3 and " of 6 units" in page.inner_text("#floor")
     page.select_option("#day", label="Sat 27 Mar")
     assert page.locator("#floor th").all_inner_texts() == ["Sat 27 Mar 2027 · Sew · Line"]
     assert "order" in page.inner_text("#floor .job") and page.evaluate("document.documentElement.scrollWidth") <= 360

@@ -15,6 +15,12 @@ function openWithin(row, start, end) {  // The first and the last moment at whic
   return start < end ? [start, end] : null;
 }
 
+function unitsBy({ row, units, start, end }, time) {  // How many of a sublot's units are whole by then.
+  const closed = data.closed[data.rows[row][3]];
+  const worked = (until) => closed.reduce((sum, [from, to]) => sum - Math.max(Math.min(to, until) - Math.max(from, start), 0), until - start);
+  return time < end ? Math.floor((units * worked(time)) / (worked(end) || 1) + 1e-9) : units;
+}
+
 function piecesOf(bar) {  // A job that runs over several days is listed on each on which its machine works.
   if (bar.start < 0 && bar.end <= 0) return [];  // It was done before a plan that has rolled on.
   if (!DATED || bar.start === bar.end) return [{ ...bar, day: DATED ? dayOf(bar.start) : 0 }];
@@ -24,7 +30,7 @@ function piecesOf(bar) {  // A job that runs over several days is listed on each
     if (span && (span[1] - span[0] >= HOUR / 120 || !(bar.end - bar.start > HOUR))) pieces.push({ ...bar, day, start: span[0], end: span[1] });
   }
   const whole = pieces.length ? pieces : [{ ...bar, day: dayOf(bar.start) }];
-  return whole.map((piece, at) => ({ ...piece, isContinued: at > 0 || bar.start < 0, goesOn: at < whole.length - 1 }));
+  return whole.map((piece, at) => ({ ...piece, made: unitsBy(bar, piece.end) - unitsBy(bar, at ? whole[at - 1].end : Math.max(bar.start, 0)), isContinued: at > 0 || bar.start < 0, goesOn: at < whole.length - 1 }));
 }
 
 function jobRow(table, piece, counts) {
@@ -34,7 +40,7 @@ function jobRow(table, piece, counts) {
   const name = element(line, "td");
   element(name, "b", own.name);
   element(name, "small", [own.family === own.name ? null : own.family, ...own.own.slice(0, 2)].filter((cell) => cell !== null).join(" · "));
-  const work = sublot > 0 ? `${units} ${units > 1 ? "units" : "unit"}${piece.isContinued || piece.goesOn ? " in all" : ""}${count > 1 ? `, sublot ${sublot} of ${count}` : ""}` : activity(sublot);
+  const work = sublot > 0 ? `${piece.isContinued || piece.goesOn ? `${piece.made} of ` : ""}${units} ${units > 1 ? "units" : "unit"}${count > 1 ? `, sublot ${sublot} of ${count}` : ""}` : activity(sublot);
   element(element(line, "td", work), "small", [piece.isContinued && "continued", piece.goesOn && "goes on later"].filter(Boolean).join(", "));
   line.className = `job ${activity(sublot)}-job`;
 }
