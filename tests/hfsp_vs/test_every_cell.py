@@ -227,7 +227,7 @@ def test_changeovers_hold_for_whom_they_name(read, table, changeovers):
     [
         "stage,max wait (h),buffer\nPack,0.5,2",
         "stage,max wait after,buffer after\nCut,30 min,2",
-        "stage,no wait,longest wait,buffer size (lots)\nCut,no,-,unlimited\nPack,no,30,2",
+        "stage,no wait,longest wait,buffer size (lots)\nCut,no,-,unlimited\nPack,no,30,2 lots",
     ],
 )
 def test_limits_stand_in_front_of_their_stage(read, table):

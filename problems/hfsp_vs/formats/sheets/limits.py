@@ -1,5 +1,7 @@
 """Longest waits and buffers in a spreadsheet. They hold in front of their stage, unless headed with after."""
 
+import re
+
 from aad import InputError
 from aad.errors import brief
 from aad.files import Row
@@ -20,6 +22,8 @@ def _limit(rule: str, meaning: str, cell: Cell) -> Cell | None:
         return None
     if meaning == "no_wait":
         return cell._replace(value=0) if truth_in(cell) else None
+    if rule == "buffer" and (count := re.fullmatch(r"([0-9]{1,9}) ?lots?", str(cell.value), re.IGNORECASE)):
+        return cell._replace(value=count[1])
     return cell._replace(value=0) if squashed(cell.value) in _ZERO[rule] else cell
 
 
