@@ -222,6 +222,8 @@ def test_what_may_not_mean_what_was_meant_gets_a_warning(read, text, message):
         (HEAD + LOTS + "\nstage,from,to,time\nSwe,A,B,5\n", "did you mean 'Sew'"),
         (HEAD + LOTS + "\nfrom,to,time\nA,B,5\nA,B,6\n", "given twice"),
         (DATED + LOTS + "\ndays,from,to\nMon-Fry,8,16\n", "'fry' is no weekday"),
+        (DATED + LOTS + "\nstage,Mon,Tues,Wednesday\nCut,8-16,8-16,off\n", "a column for each weekday"),
+        (DATED + LOTS + "\nshift,from,to,Mon,Tue,Wed\nearly,06:00,14:00,x,x,\n", "a column for each weekday"),
         (DATED + LOTS + "\nclosed from,closed to\n2027-01-09,2027-01-05\n", "must end after it begins"),
         (HEAD.replace("machines", "machines,,days,from,to") + LOTS, "begins beside another"),
         (HEAD + LOTS.replace("B,", "Week 2\nB,"), "'Week 2' has no units or times"),

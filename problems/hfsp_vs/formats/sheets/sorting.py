@@ -8,7 +8,7 @@ from aad import InputError
 from aad.errors import brief, unknown
 from aad.files import Row
 
-from ..dates import unit_named
+from ..dates import WEEKDAYS, unit_named
 from ..raw import Cell, warn
 from .headers import claim_parts, is_subheader, is_words, kind_of, under_groups, with_subheader
 from .ledger import Ledger, filled, is_remark
@@ -46,6 +46,7 @@ _CAPTIONS = (
     "overtime",
     "progress",
 )
+_DAY_HEADINGS = {day.lower()[:length] for day in WEEKDAYS for length in (3, 4, None)}
 OF_THE_SHOP = ("lots", "operations", "stages", "machines")
 
 
@@ -96,6 +97,13 @@ def _refuse_neighbours(row: Row) -> None:
         if kinds[1] not in (None, "name", "start_date", "matrix") and (kinds[0] or not is_words(left)):
             advice = "put tables below one another, or on sheets of their own"
             raise InputError(f"{row.place(column)}: a table or a setting begins beside another; {advice}")
+
+
+def _refuse_roster(row: Row) -> None:
+    days = {squashed(value)[:3] for _, value in filled(row) if squashed(value) in _DAY_HEADINGS}
+    if len(days) > 2 and is_words(row) and kind_of(row, "") not in OF_THE_SHOP:
+        advice = "give each shift a row under days, from, to and machine, as in Mon-Thu, 06:00, 14:00, Saw"
+        raise InputError(f"{row.place()}: a roster with a column for each weekday is not read; {advice}")
 
 
 def _carry_title(contents: Contents, row: Row) -> None:
@@ -157,6 +165,7 @@ class _Sorter:
         table, contents, cells = self.table, self.contents, filled(row)
         first, is_alone = cells[0][1], len(cells) == 1
         _refuse_neighbours(row)
+        _refuse_roster(row)
         if table and is_subheader(row, table):
             table.header = with_subheader(table.header, row)
             claim_parts(self.ledger, table.header, row)
