@@ -2,6 +2,7 @@
 
 import itertools
 import warnings
+from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
@@ -276,3 +277,39 @@ def test_rows_of_progress_that_are_left_from_the_last_replanning_are_named(units
 
     replanned(reporting(units_later), replanned(reporting(2), planned(TWO_STAGES), 25), later)
     assert any("the rows of 'A' are the same as at 25" in str(each.message) for each in recwarn) == is_stale
+
+
+def starting_later(document, later):
+    def moved(times):
+        return [moved(each) for each in times] if isinstance(times, list | tuple) else times - later
+
+    shop = document | {name: moved(document[name]) for name in ("busy_until", "closed") if name in document}
+    lots = [lot | {name: lot[name] - later for name in ("release", "due") if name in lot} for lot in document["lots"]]
+    start = datetime(2027, 1, 4) + timedelta(minutes=later)
+    return shop | {"lots": lots, "start_date": f"{start:%Y-%m-%d %H:%M}", "time_unit": "minutes"}
+
+
+@settings(max_examples=60)
+@given(shops() | rich_shops() | coupled_shops(), SHARES, st.booleans(), REPAIRS, st.data())
+@pytest.mark.filterwarnings("ignore")
+def test_any_old_plan_is_timed_alike_whether_or_not_the_start_moves(document, share, interruptions, repair, data):
+    old = planned(starting_later(document, 0))
+    now, entry = within(old, share), data.draw(st.sampled_from(old["solutions"][0]["schedule"]))
+    lot, machines = old["instance"]["lots"][entry["lot"]], st.integers(0, document["machines"][entry["stage"]] - 1)
+    report = {"lot": lot["name"], "stage": entry["stage"], "units_done": data.draw(st.integers(0, lot["units"]))}
+    reports = data.draw(st.sampled_from([[], [report], [report | {"machine": data.draw(machines)}]]))
+    changed = disturbed(document, now // 2, repair) | {"interruptions": interruptions, "progress": reports}
+
+    def work_after_now(later):
+        problem = CATALOGS["makespan"].problem
+        try:
+            shop, starts = problem.replan(shop_from(starting_later(changed, later)), old, now - later)
+        except aad.InputError as error:
+            return str(error)
+        new = aad.solve(problem, shop, evaluations=1, start=starts[:1]).to_dict()
+        work = on_the_old_clock(new, later) if new["solutions"] else {}
+        return [(name, each) for name, own in work.items() for each in own if each[-1] > now], len(
+            shop.past.extra_places
+        )
+
+    assert work_after_now(now) == work_after_now(0)

@@ -100,7 +100,6 @@ def _note_resumptions(past: Past, operations: Array) -> None:
         own = operations[lot, stage]
         starts = [0, *(cut for cut, _ in rows.get((lot, stage), ()))]
         own[RESUMES_ON], own[SINCE], own[IS_RUNNING] = machine, since, is_running
-        own[EARLIEST] = own[EARLIEST] or -NEVER
         own[BEGUN] = sum(start < own[MADE] + (is_running and since < past.now) for start in starts)
         own[IS_MID_SUBLOT] = bool(part and part.is_cut_short)
 
@@ -111,7 +110,7 @@ def _operations(shop: Shop, holder: Array) -> Array:
     operations[..., LAG] = np.take_along_axis(shop.lag.T, upstream + 1, axis=1)
     operations[..., LIMIT] = _per_stage([longest_wait(shop, stage) for stage in stages], NEVER, upstream < 0)
     operations[..., PLACES] = _per_stage([places_before(shop, stage) for stage in stages], ABSENT, upstream < 0)
-    operations[..., [FORMER_MACHINE, RESUMES_ON]] = NO_MACHINE
+    operations[..., [FORMER_MACHINE, RESUMES_ON]], operations[..., EARLIEST] = NO_MACHINE, -NEVER
     if shop.past:
         _note_kept_work(shop, shop.past, operations, holder)
         _note_resumptions(shop.past, operations)

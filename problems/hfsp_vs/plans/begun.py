@@ -11,10 +11,13 @@ from .past_hours import with_repairs
 
 
 class Begun:
-    """`entries` has each operation's parts so far. All but the last of them were interrupted."""
+    """`entries` has each operation's parts so far. All but the last of them were interrupted.
 
-    def __init__(self, shop: Shop, now: int, horizon: int) -> None:
-        self.shop, self.now, self.upstream = shop, now, upstream_stages(shop)
+    `origin` is when the old plan began, which is before 0 if it rolls on.
+    """
+
+    def __init__(self, shop: Shop, now: int, origin: int, horizon: int) -> None:
+        self.shop, self.now, self.origin, self.upstream = shop, now, origin, upstream_stages(shop)
         self._calendars = calendars_of(with_repairs(shop, now), horizon)
         self.entries: dict[Key, list[Operation]] = {}
         self.paces: dict[Key, int] = {}  # At which the sublot in hand runs.

@@ -50,7 +50,8 @@ def past_of(renaming: Renaming, shop: Shop, entries: list[Operation]) -> Past:
     """`entries` are the old plan's, with the parts of each operation in the order of time."""
     now, last, reports = renaming.now, {each.key: each for each in entries}, reports_of(shop)
     until = max(now, *(each.leaves for each in entries))
-    begun = Begun(shop, now, replace(shop, release=shop.release + until).horizon)
+    origin = min(-renaming.offset, *(each.start for each in entries))
+    begun = Begun(shop, now, origin, replace(shop, release=shop.release + until).horizon)
     renamed = [(each, renaming.operation(each, each is last[each.key])) for each in entries]
     for each, own in renamed:
         if own and each is not last[each.key]:

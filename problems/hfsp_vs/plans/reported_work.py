@@ -68,7 +68,7 @@ class _Reported:
         if self.planned and self.planned.start < end:
             start = self.planned.start
         else:
-            start = max(int(self.calendar.begin(end, work)), min(end, 0))
+            start = max(int(self.calendar.begin(end, work)), min(end, self.begun.origin))
         return min(max(each for each in (start, self.ready, free) if each is not None), end)
 
     def _timed(self, start: int, end: int, made: float) -> Operation:
@@ -99,7 +99,7 @@ class _Reported:
         else:
             made = max(report.units_done - self.earlier, 0)
             start = self._likely_start(now, made * self.pace, free) if start is None else start
-        return self._timed(start, now, made)
+        return self._timed(min(start, now - bool(made)), now, made)
 
     def done_by(self, latest: int) -> Operation:
         report, planned, work = self.report, self.planned, self.blank.units * self.pace
@@ -147,7 +147,9 @@ def add_reported(begun: Begun, reports: Mapping[Key, Report], plan: Mapping[Key,
     for each in sorted(done, key=lambda each: each.report.started_at is None and each.report.finished_at is None):
         fitted = operation = each.done_by(begun.now)
         while each.report.finished_at is None and (overrun := max(_overruns(begun, fitted), default=0)) > 0:
-            if (sooner := each.done_by(max(fitted.end - overrun, min(operation.start, 0)))).end >= fitted.end:
+            if (
+                sooner := each.done_by(max(fitted.end - overrun, min(operation.start, begun.origin)))
+            ).end >= fitted.end:
                 break
             fitted = sooner
         begun.add(fitted, each.pace)

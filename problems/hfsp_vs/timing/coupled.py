@@ -83,7 +83,7 @@ def _time_operation(data: Data, solution: Array, lot: int, stage: int) -> int:
             arrival += fed[feeder]
             if fed_first + feeder == fed_stop - 1:
                 arrival = max(arrival, own[at.EARLIEST])
-                if setup and 0 < own[at.ADMITTED] < NEVER:  # It needs a place during its attached setup.
+                if setup and own[at.ADMITTED] < NEVER:  # It needs a place during its attached setup.
                     arrival = max(arrival, own[at.ADMITTED])
                 own[at.LACKS_PLACE] |= setup > 0 and own[at.ADMITTED] == NEVER
         start, span = work_from(data, span, max(clock, arrival), setup)
@@ -176,10 +176,10 @@ def _read_inputs(data: Data, lot: int, stage: int) -> int:
     own = raw(data.operations[lot, stage])
     own[at.FREE], own[at.SPAN] = free_after(data, own[at.BEFORE], stage, own[at.MACHINE])
     own[at.FREE] = own[at.SINCE] if own[at.GOES_ON] else own[at.FREE]
-    own[at.ADMITTED] = data.operations[own[at.AHEAD], stage, at.VACATES] if own[at.AHEAD] >= 0 else 0
-    total = max(own[at.FREE], 0) + own[at.ADMITTED]
+    own[at.ADMITTED] = data.operations[own[at.AHEAD], stage, at.VACATES] if own[at.AHEAD] >= 0 else -NEVER
+    total = max(own[at.FREE], 0) + max(own[at.ADMITTED], 0)
     own[at.ADMITTED] = NEVER if own[at.PLACES] == 0 else own[at.ADMITTED]
-    return int(max(total, 0))
+    return int(total)
 
 
 @kernel
