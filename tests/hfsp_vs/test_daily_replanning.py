@@ -313,3 +313,19 @@ def test_any_old_plan_is_timed_alike_whether_or_not_the_start_moves(document, sh
         )
 
     assert work_after_now(now) == work_after_now(0)
+
+
+@pytest.mark.filterwarnings("ignore:these lots are finished", "ignore:.*over before the start date")
+def test_what_is_learnt_of_lots_that_have_dropped_out_is_not_passed_over():
+    first, downtime = DATED | one_stage(1, Done=2, Long=60), {"closed": [[[[-167, -166]]]]}
+    first["lots"][1]["release"] = "2027-01-06 08:00"
+    second = first | {"start_date": "2027-01-11 08:00"}
+    rolled = replanned(second, planned(first), 0)
+    with pytest.raises(aad.InputError, match=r"dropped out, 'Done'.*the plan from before"):
+        replanned(second | {"progress": [{"lot": "Done", "stage": 0, "units_done": 1}]}, rolled, 2)
+    with pytest.warns(UserWarning, match="span from Mon 2027-01-04 09:00 cannot delay them"):
+        replanned(second | downtime, rolled, 2)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", ".*cannot delay")
+        warnings.filterwarnings("ignore", "work on")
+        replanned(second | downtime, replanned(second | downtime, planned(first), 0), 2)

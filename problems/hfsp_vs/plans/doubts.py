@@ -4,12 +4,15 @@ import itertools
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from ..calendars import within, without
 from ..formats.raw import listed, warn
 from ..output.words import time_text
 from ..past import Operation, Report
-from ..shop import Shop, longest_wait
+from ..shop import Shop, hours_of, longest_wait
 from .begun import Begun
 from .renaming import Renaming
+
+TO_REOPEN = "if they are not finished after all, give --replan the plan from before they dropped out"
 
 
 def _warn_of(shop: Shop, lots: Iterable[int], doubt: str) -> None:
@@ -76,3 +79,14 @@ def warn_of_old_reports(renaming: Renaming, entries: list[Operation]) -> None:
     lots = (each.lot for each in new.progress if each.lot not in updated and new.lot_names[each.lot] in due)
     doubt = f"progress: the rows of {{}} are the same as at {time_text(new, then)}, so no later work counts as done"
     _warn_of(new, lots, f"{doubt}; bring them up to date, or delete them if all went as planned")
+
+
+def warn_of_old_downtime(renaming: Renaming) -> None:
+    old, hours = renaming.old, hours_of(renaming.new)
+    for stage, calendars in enumerate(renaming.old_calendars if old.past and old.past.finished else ()):
+        for machine, calendar in enumerate(calendars):
+            closed = hours[place[0]][place[1]].closed if (place := renaming.place(stage, machine)) else ()
+            if news := without(within(closed, last=-renaming.offset), calendar.spans.tolist()):
+                cause = f"the new closed span from {time_text(renaming.new, news[0][0])} cannot delay them"
+                warn(f"finished lots have dropped out of this plan, so {cause}; {TO_REOPEN}")
+                return

@@ -39,12 +39,16 @@ def with_past_hours(renaming: Renaming) -> Shop:
     return _with_spans(renaming.new, hours)
 
 
-def with_hours_since_begun(shop: Shop, past: Past) -> Shop:
-    """Drop the closed spans of earlier weeks in which no work had begun that is still in the plan."""
+def with_hours_since_begun(shop: Shop, past: Past, given: Shop) -> Shop:
+    """Drop the restored hours of earlier weeks, as far as no work in the plan had begun by then."""
     entries = [*past.operations, *past.parts, *(each.part for each in past.resumptions if each.part)]
     first = min([0, *(each.setup[0] for each in entries), *(each.since for each in past.resumptions)])
-    since = functools.cache(lambda own: own._replace(closed=within(own.closed, first)))
-    return _with_spans(shop, [list(map(since, stage)) for stage in hours_of(shop)])
+
+    @functools.cache
+    def since(own: Hours, stated: Hours) -> Hours:
+        return own._replace(closed=merged([*within(own.closed, first), *stated.closed]))
+
+    return _with_spans(shop, [list(map(since, *stage)) for stage in zip(hours_of(shop), hours_of(given))])
 
 
 def with_repairs(shop: Shop, now: int, places: Collection[tuple[int, int]] | None = None) -> Shop:

@@ -17,6 +17,7 @@ from ..past import Past
 from ..shop import MAX_HORIZON, Shop
 from ..solution.layout import encoding_of
 from ..solution.validity import is_well_formed
+from .doubts import TO_REOPEN
 from .kept_work import past_of
 from .past_hours import with_hours_since_begun, with_past_hours, with_repairs
 from .renaming import Renaming
@@ -99,6 +100,8 @@ def replanned(shop: Shop, result: Mapping[str, Any], now_text: str) -> tuple[Sho
     solution = result["solutions"][picked]
     old = _old_shop(shop, result, solution)
     listed_names, dropped = shop.lot_names, set(old.past.finished if old.past else ())
+    if open_lots := sorted(dropped & {listed_names[each.lot] for each in shop.progress if not each.is_done}):
+        raise InputError(f"progress reports work left on lots that have dropped out, {listed(open_lots)}; {TO_REOPEN}")
     shop = _only(shop, [lot for lot, name in enumerate(listed_names) if name not in dropped])
     old, shop, now, offset = _on_one_clock(old, shop, now_text)
     entries = [each.retimed(lambda time: time - offset) for each in entries_of(old, solution)]
@@ -109,7 +112,7 @@ def replanned(shop: Shop, result: Mapping[str, Any], now_text: str) -> tuple[Sho
     turns = {renamed.key: turn for turn, each in enumerate(entries) if (renamed := renaming.operation(each, False))}
     left = _unfinished(shop, past) if offset else list(range(shop.lots))
     shop, past = _only(shop, left), past.of_lots(left)
-    shop, planned = with_hours_since_begun(shop, past), set(shop.lot_names)
+    shop, planned = with_hours_since_begun(shop, past, renaming.new), set(shop.lot_names)
     if finished := [name for name in listed_names if name not in planned]:
         warn(f"these lots are finished, and drop out; to make one again, give it a new name: {listed(finished, 50)}")
         past = past._replace(finished=tuple(finished))
