@@ -329,3 +329,11 @@ def test_what_is_learnt_of_lots_that_have_dropped_out_is_not_passed_over():
         warnings.filterwarnings("error", ".*cannot delay")
         warnings.filterwarnings("ignore", "work on")
         replanned(second | downtime, replanned(second | downtime, planned(first), 0), 2)
+
+
+def test_a_finish_that_is_too_early_and_a_present_that_goes_back_are_warned_of():
+    report = {"lot": "A", "stage": 1, "done": True, "finished_at": 20}
+    with pytest.warns(UserWarning, match="'A' at 'Stage 2' would have done 30 of work in 10"):
+        new = replanned(TWO_STAGES | {"progress": [report]}, planned(TWO_STAGES, "flow_time"), 25)
+    with pytest.warns(UserWarning, match="22 is before the last replanning, at 25"):
+        replanned(TWO_STAGES, new, 22)

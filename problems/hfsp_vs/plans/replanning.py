@@ -68,9 +68,11 @@ def _on_one_clock(old: Shop, shop: Shop, now_text: str) -> tuple[Shop, Shop, int
         now = 0  # It is the day of the start alone.
     if not 0 <= now <= MAX_HORIZON // shop.lots - shop.horizon:
         raise InputError(f"--now: {now_text} is {'before the start date of the shop' if now < 0 else 'too far ahead'}")
-    if old.past and old.past.parts and now + offset < old.past.now:
+    if old.past and now + offset < old.past.now:
         when = time_text(old, old.past.now)
-        raise InputError(f"--now: this plan interrupted work at {when}, and cannot go back before that")
+        if old.past.parts:
+            raise InputError(f"--now: this plan interrupted work at {when}, and cannot go back before that")
+        warn(f"--now: {now_text} is before the last replanning, at {when}, so work that had begun may be planned anew")
     return old, shop, now, offset
 
 

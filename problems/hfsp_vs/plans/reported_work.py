@@ -8,7 +8,8 @@ import numpy as np
 
 from aad import InputError
 
-from ..output.words import time_text
+from ..formats.raw import warn
+from ..output.words import length_text, time_text
 from ..past import Key, Operation, Report, Sublot
 from ..shop import BARRED, Shop, machine_name, unit_time_on
 from .begun import Begun
@@ -38,7 +39,9 @@ def reports_of(shop: Shop) -> dict[Key, Report]:
 
 
 def _said(shop: Shop, report: Report) -> str:
-    return f"progress: the lot {shop.lot_names[report.lot]!r} at {shop.stage_names[report.stage]!r}"
+    return (
+        f"in the changed shop's progress, the lot {shop.lot_names[report.lot]!r} at {shop.stage_names[report.stage]!r}"
+    )
 
 
 class _Reported:
@@ -111,6 +114,12 @@ class _Reported:
             end = latest if start is None else max(min(int(self.calendar.finish(start, work)), latest), start)
         return self._timed(self._likely_start(end, work) if start is None else start, end, self.blank.units)
 
+    def warn_if_too_fast(self, done: Operation) -> None:
+        spent, work = int(self.calendar.worked(done.end) - self.calendar.worked(done.start)), done.units * self.pace
+        if self.report.finished_at is not None and 2 * spent < work:
+            lengths = (length_text(self.begun.shop, each) for each in (work, spent))
+            warn("{} would have done {} of work in {}; check its times, and give both".format(self.said, *lengths))
+
 
 def _overruns(begun: Begun, each: Operation) -> Iterator[int]:
     """Yield by how much an operation ends too late for what is settled on its machine, and at its lot's next stage."""
@@ -152,4 +161,5 @@ def add_reported(begun: Begun, reports: Mapping[Key, Report], plan: Mapping[Key,
             ).end >= fitted.end:
                 break
             fitted = sooner
+        each.warn_if_too_fast(fitted)
         begun.add(fitted, each.pace)
