@@ -44,7 +44,7 @@ def replanning_lines(shop: Shop, solution: Mapping[str, Any]) -> Iterator[str]:
         yield f"Interrupted, to go on after a new setup: {', '.join(places)}."
     if isinstance(changes := solution.get("changes"), dict) and changes.get("operations"):
         delay = f", by up to {length_text(shop, round(changes['most_delay'] * shop.ticks))}" * bool(changes["later"])
-        moved = f"Of the old plan's other {changes['operations']} operations, {changes['moved']} moved"
+        moved = f"Of the old plan's {changes['operations']} operations that could change, {changes['moved']} moved"
         moved += f", {changes['other_machine']} of them to another machine" * bool(changes["moved"])
         limit = " The setting 'max moved' limits the moves." * bool(changes["moved"] and shop.max_moved is None)
         yield f"{moved}. {changes['earlier']} end earlier and {changes['later']} later{delay}.{limit}"

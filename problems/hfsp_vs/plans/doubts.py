@@ -45,7 +45,7 @@ def _kept_waiting(begun: Begun) -> Iterator[int]:
 def warn_of_the_past(begun: Begun, moved: list[int]) -> None:
     shop = begun.shop
     early = (lot for (lot, _), own in begun.entries.items() if 0 < shop.release[lot] > own[0].start)
-    _warn_of(shop, moved, "work on {} cannot have gone as planned in the changed shop, so it has moved")
+    _warn_of(shop, moved, "work on {} cannot have gone as planned in the changed shop, so its times have changed")
     _warn_of(shop, early, "work on {} has begun, so its later release is not used")
     _warn_of(shop, _out_of_turn(begun), "work on {} has begun, so it cannot come after the lots that it should")
     _warn_of(shop, _kept_waiting(begun), "work on {} has begun, and cannot keep the max wait at a stage that it is at")

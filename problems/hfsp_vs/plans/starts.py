@@ -93,7 +93,7 @@ def with_excuses(shop: Shop, past: Past, starts: list[Array]) -> Shop:
                 )
             else:
                 past = past._replace(extra_places=(*past.extra_places, (lot, stage)))
-                warn(f"{cannot_keep(shop, 'buffer', stage, lot)} any more; it needs a place beyond those")
+                warn(f"{cannot_keep(shop, 'buffer', stage, lot)} any more; it needs one more place there")
         if not found:
             break
         shop = replace(shop, past=past)
