@@ -101,6 +101,11 @@ def test_a_label_keeps_the_part_of_a_name_that_differs(room, labels):
     assert [label(*each, room) for each in zip(names, telling_parts(names))] == labels
 
 
+def test_a_word_that_differs_early_keeps_its_beginning():
+    names = ["Beds", "Benches", "Chairs", "Cots"]
+    assert [label(*each, 4) for each in zip(names, telling_parts(names))] == ["Beds", "Benc", "Chai", "Cots"]
+
+
 def test_the_usual_pick_spends_no_sublots_on_next_to_nothing(hfsp):
     assert hfsp.choose_point(hfsp.template(), np.array([[9980, 200], [9985, 135], [10000, 100.0]]), 1) == 2
     assert hfsp.choose_point(hfsp.template(), np.array([[8990, 200], [9000, 135], [10000, 100.0]]), 1) == 1

@@ -17,7 +17,9 @@ def telling_parts(names: Sequence[str]) -> list[Part]:
         name, near = names[lot], [names[other] for other in order[max(rank - 1, 0) : rank + 2] if other != lot]
         at = min(max((_shared(name, other) for other in near), default=0), len(name) - 1)
         words = (word.span() for word in re.finditer(r"\d+|[^\W\d]+|.", name, re.DOTALL))
-        parts[lot] = next(((start, at, end) for start, end in words if at < end), (0, 0, 0))
+        start, end = next((span for span in words if at < span[1]), (0, 0))
+        is_told_by_start = at - start < 3 and not name[start:end].isdecimal()
+        parts[lot] = start, start if is_told_by_start else at, end
     return parts
 
 

@@ -111,7 +111,7 @@ class _Chart:
         else:
             values = MaxNLocator(count).tick_values(0, self.end / shop.ticks)
             marks = [(each * shop.ticks, f"{each:.10g}") for each in values if each * shop.ticks <= self.end]
-        axes.set_xticks(*zip(*spaced([(self.x(time), text) for time, text in marks] or [(0, "")], 0.8 / self.width)))
+        axes.set_xticks(*zip(*spaced([(self.x(time), text) for time, text in marks] or [(0, "")], 0.95 / self.width)))
         names = (" · ".join(shortened(part, 20) for part in row_name(shop, *row)) for row in self.rows)
         axes.set_yticks(range(len(self.rows)), list(names))
         for is_late in (False, True):
