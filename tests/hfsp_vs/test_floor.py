@@ -37,6 +37,7 @@ pytestmark = pytest.mark.slow
 def solved(tmp_path_factory):
     folder = tmp_path_factory.mktemp("floor")
     outputs = ["--gantt", "plan.html", "--gantt", "plan.svg", "--schedule", "plan.xlsx", "--max-sublots", 6]
+    outputs += ["--out", "plan.json"]
     return folder, aad_command(
         "solve", "hfsp_vs", write(folder / "shop.csv", SHOP), "--evals", 3000, *outputs, cwd=folder
     )
@@ -73,6 +74,17 @@ def test_the_list_has_every_hour_of_a_machines_work_under_its_day_and_fits_a_pho
     page.select_option("#day", label="Sat 27 Mar")
     assert page.locator("#floor th").all_inner_texts() == ["Sat 27 Mar 2027 · Sew · Line"]
     assert "order" in page.inner_text("#floor .job") and page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_after_a_replanning_the_list_begins_today_and_marks_what_is_done(solved, open_page):
+    words = ["--replan", "plan.json", "--now", "2027-03-26 15:59", "--evals", 300, "--gantt", "new.html"]
+    aad_command("solve", "hfsp_vs", "shop.csv", *words, cwd=solved[0])
+    page = open_page(solved[0] / "new.html")
+    assert page.locator("#day option").all_inner_texts()[:2] == ["all", "Fri 26 Mar"]
+    page.select_option("#day", label="Fri 26 Mar")
+    assert "done" in page.inner_text("#floor")
+    page.select_option("#day", label="Sat 27 Mar")
+    assert "done" not in page.inner_text("#floor")
 
 
 def test_each_days_label_stands_over_its_own_hours_and_the_heading_has_its_unit_and_date(solved, open_page):

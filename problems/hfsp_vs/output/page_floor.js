@@ -41,7 +41,7 @@ function jobRow(table, piece, counts) {
   element(name, "b", own.name);
   element(name, "small", [own.family === own.name ? null : own.family, ...own.own.slice(0, 2)].filter((cell) => cell !== null).join(" · "));
   const work = sublot > 0 ? `${piece.isContinued || piece.goesOn ? `${piece.made} of ` : ""}${units} ${units > 1 ? "units" : "unit"}${count > 1 ? `, sublot ${sublot} of ${count}` : ""}` : activity(sublot);
-  element(element(line, "td", work), "small", [piece.isContinued && "continued", piece.goesOn && "goes on later"].filter(Boolean).join(", "));
+  element(element(line, "td", work), "small", [data.now !== null && end <= data.now && "done", piece.isContinued && "continued", piece.goesOn && "goes on later"].filter(Boolean).join(", "));
   line.className = `job ${activity(sublot)}-job`;
 }
 
@@ -52,7 +52,8 @@ function offer(select, options) {
 }
 
 function drawFloor() {
-  const pieces = bars.flatMap(piecesOf), counts = new Map();
+  const today = DATED && data.now !== null ? dayOf(data.now) : -Infinity;  // A replanning lists no day that is over.
+  const pieces = bars.flatMap(piecesOf).filter(({ day }) => day >= today), counts = new Map();
   for (const { row, lot, sublot } of bars) counts.set(`${data.rows[row][0]} ${lot}`, Math.max(sublot, counts.get(`${data.rows[row][0]} ${lot}`) ?? 0));
   offer(whichMachine, data.rows.map((_, row) => [row, machineText(row)]));
   offer(whichDay, DATED ? [...new Set(pieces.map(({ day }) => day))].sort((a, b) => a - b).map((day) => [day, dayText(dateOfDay(day))]) : []);
