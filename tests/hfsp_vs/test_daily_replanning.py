@@ -1,6 +1,7 @@
 """Replanning under limits on waiting, with interruptions, from the floor's reports, and from week to week."""
 
 import itertools
+import re
 import warnings
 from datetime import datetime, timedelta
 
@@ -35,6 +36,11 @@ def work_of(result, name):
     return [(each["machine"], *sublot.values()) for each in entries for sublot in each["sublots"]]
 
 
+def notes_of(result):
+    problem = CATALOGS["makespan"].problem
+    return " ".join(problem.notes_on(problem.restore_instance(result, None), result["solutions"][0])[1])
+
+
 def excused(document, old, now, **more):
     """Return the new plan, and the shop without the limits of which it warned."""
     with warnings.catch_warnings(record=True) as caught:
@@ -52,7 +58,7 @@ def excused(document, old, now, **more):
 def test_under_limits_on_waiting_the_old_plan_is_never_lost(document, share):
     old = planned(document)
     new, kept_rules = excused(document, old, within(old, share))
-    assert kept_rules == document
+    assert kept_rules == document and not re.search("Waiting longer|overfull", notes_of(new))
     check_solution(document, new["solutions"][0])
     assert new["solutions"][0]["objectives"]["makespan"] <= old["solutions"][0]["objectives"]["makespan"]
 
@@ -337,3 +343,25 @@ def test_a_finish_that_is_too_early_and_a_present_that_goes_back_are_warned_of()
         new = replanned(TWO_STAGES | {"progress": [report]}, planned(TWO_STAGES, "flow_time"), 25)
     with pytest.warns(UserWarning, match="22 is before the last replanning, at 25"):
         replanned(TWO_STAGES, new, 22)
+
+
+@pytest.mark.parametrize(
+    ("limit", "closed", "said"),
+    [
+        ({"max_wait": [None, 2]}, [[[]], [[[5, 30]]]], "longer than the max wait: A before Stage 2 (20)."),
+        ({"max_wait": [None, 2]}, [[[[5, 30]]], [[]]], "before a pause stand for longer: A at Stage 1 (25)."),
+        ({"buffers": [None, 0]}, [[[]], [[[5, 30]]]], None),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:the lot 'A' cannot keep")
+def test_a_saved_plan_says_where_lots_wait_beyond_their_limit(limit, closed, said):
+    shop = limit | {"machines": [1, 1], "max_sublots": 1, "lots": [{"name": "A", "units": 10, "unit_time": [1, 1]}]}
+    notes = notes_of(replanned(shop | {"closed": closed}, planned(shop), 5))
+    assert said in notes if said else "overfull" not in notes
+
+
+def test_a_saved_plan_says_when_a_buffer_is_overfull():
+    with pytest.warns(UserWarning, match="cannot keep the buffer"):
+        shop = TWO_STAGES | {"machines": [1, 1]}
+        new = replanned(shop | {"buffers": [None, 0]}, planned(shop, "flow_time"), 25)
+    assert "The buffer before Stage 2 is overfull, first at 25." in notes_of(new)

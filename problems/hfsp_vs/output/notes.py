@@ -6,6 +6,7 @@ from typing import Any
 from ..plans.changes import change_fields
 from ..shop import Shop, machine_name
 from .lateness import finishes, late_fields, lateness_lines, objectives_by
+from .limits import limit_lines
 from .utilisation import utilisation
 from .words import length_text, rounded, time_text
 
@@ -34,7 +35,7 @@ def _utilisation_line(shop: Shop, schedule: Sequence[Mapping[str, Any]]) -> str:
     return f"Utilisation: {'; '.join(stages[:MOST_MACHINES])}{'; and so on' * (len(stages) > MOST_MACHINES)}."
 
 
-def replanning_lines(shop: Shop, solution: Mapping[str, Any]) -> Iterator[str]:
+def _replanning_lines(shop: Shop, solution: Mapping[str, Any]) -> Iterator[str]:
     if shop.past is None:
         return
     kept = sum(bool(each.get("kept")) and not each.get("interrupted") for each in solution["schedule"])
@@ -50,6 +51,11 @@ def replanning_lines(shop: Shop, solution: Mapping[str, Any]) -> Iterator[str]:
         yield f"{moved}. {changes['earlier']} end earlier and {changes['later']} later{delay}.{limit}"
 
 
+def caution_lines(shop: Shop, solution: Mapping[str, Any]) -> list[str]:
+    """Return what the floor must know beside the schedule."""
+    return [*_replanning_lines(shop, solution), *limit_lines(shop, solution)]
+
+
 def notes_on(shop: Shop, solution: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
     columns, schedule = dict[str, Any](), solution["schedule"]
     if shop.due is not None:
@@ -58,5 +64,5 @@ def notes_on(shop: Shop, solution: Mapping[str, Any]) -> tuple[dict[str, Any], l
         columns = {name.replace("_", " "): f"{rounded(shop, values[name]):.10g}" for name in others}
     if shop.start_date:
         columns["all done"] = time_text(shop, max(each.end for each in finishes(shop, schedule)))
-    lines = [*replanning_lines(shop, solution), _utilisation_line(shop, schedule), *lateness_lines(shop, solution)]
+    lines = [*caution_lines(shop, solution), _utilisation_line(shop, schedule), *lateness_lines(shop, solution)]
     return columns, [f"Times are in {shop.time_unit}."] * bool(shop.time_unit) + lines

@@ -55,7 +55,7 @@ function choose(index) {
   finishes = finishesOf(bars);
   const end = finishes.reduce((last, each) => Math.max(last, each.end), 0);
   byId("summary").textContent = data.headings[chosen] + (DATED ? `; all done ${timeText(end)}` : "");
-  byId("replanning").textContent = data.replanning[chosen];
+  byId("cautions").textContent = data.cautions[chosen];
   byId("lateness").textContent = data.lateness[chosen];
   byId("lateness").classList.toggle("late", finishes.some((each) => each.lateness));
   drawFront();

@@ -15,7 +15,7 @@ from ..shop import Shop, calendars_of, clock_of, due_date, family_name
 from .axis import knots_of
 from .labels import telling_parts
 from .lateness import lateness_lines
-from .notes import replanning_lines
+from .notes import caution_lines
 from .table import HEADER, due_cell, lot_headings
 from .timeline import Bar, bars_of, machine_rows, row_name
 from .utilisation import utilisation
@@ -74,7 +74,7 @@ def write_page(shop: Shop, solutions: Sequence[Mapping[str, Any]], picked: int, 
         "points": [[rounded(shop, value) for value in solution["objectives"].values()] for solution in solutions],
         "lateness": [" ".join(lateness_lines(shop, solution, 5)) for solution in solutions],
         "headings": [", ".join(objective_texts(shop, solution["objectives"])) for solution in solutions],
-        "replanning": [" ".join(replanning_lines(shop, solution)) for solution in solutions],
+        "cautions": [" ".join(caution_lines(shop, solution)) for solution in solutions],
         "utilisation": [[own[stage][machine] for stage, machine in rows] for own in shares],
         "picked": picked,
         "bars": [_flat(bars, rows) for bars in timelines],

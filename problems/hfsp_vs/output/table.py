@@ -10,7 +10,7 @@ from aad.files import Sheet, write_csv, write_sheets
 from ..clocks import DAY, SECONDS_IN
 from ..shop import Shop, date_at, family_name, machine_name
 from .lateness import Finish, finishes, lateness_lines, objectives_by
-from .notes import replanning_lines
+from .notes import caution_lines
 from .timeline import Bar, bars_of
 from .understood import understood_sheet
 from .utilisation import loads_of
@@ -101,7 +101,7 @@ def _summary(shop: Shop, solution: Mapping[str, Any], done: list[Finish]) -> She
     if shop.due is not None:
         values = objectives_by(shop, solution["schedule"])
         facts |= {"late lots": values["late_lots"], "tardiness": rounded(shop, values["tardiness"])}
-    lines = [*replanning_lines(shop, solution), *lateness_lines(shop, solution, 3)]
+    lines = [*caution_lines(shop, solution), *lateness_lines(shop, solution, 3)]
     rows = [[name, value] for name, value in facts.items() if value is not None]
     return Sheet("Summary", [*rows, [], *([line] for line in lines)], headers=())
 
