@@ -365,3 +365,10 @@ def test_a_saved_plan_says_when_a_buffer_is_overfull():
         shop = TWO_STAGES | {"machines": [1, 1]}
         new = replanned(shop | {"buffers": [None, 0]}, planned(shop, "flow_time"), 25)
     assert "The buffer before Stage 2 is overfull, first at 25." in notes_of(new)
+
+
+def test_a_late_finish_leaves_the_stages_before_as_they_were_planned():
+    shop = {"machines": [1, 1], "max_sublots": 3, "lots": [{"name": "A", "units": 30, "unit_time": [5, 1]}]}
+    old = planned(shop)
+    new = replanned(shop | {"progress": [{"lot": "A", "stage": 1, "done": True, "finished_at": 170}]}, old, 200)
+    assert work_of(new, "A")[:3] == work_of(old, "A")[:3] and work_of(new, "A")[-1][-1] == 170

@@ -74,15 +74,31 @@ class _Reported:
             start = max(int(self.calendar.begin(end, work)), min(end, self.begun.origin))
         return min(max(each for each in (start, self.ready, free) if each is not None), end)
 
+    def _is_behind(self, start: int, end: int, made: float) -> bool:
+        """Tell whether it began as planned, and the plan had made as much by `end`."""
+        if not self.planned or self.planned.start != start:
+            return False
+        sublots = self.planned.sublots
+        firsts = itertools.accumulate((units for units, _, _ in sublots), initial=0)
+        return all(
+            self.calendar.finish(begin, int(min(made - first, units) * self.pace)) <= end
+            for first, (units, begin, _) in zip(firsts, sublots)
+            if first < made
+        )
+
     def _timed(self, start: int, end: int, made: float) -> Operation:
-        """Spread the units that are made from `start` to `end`. The others follow from then, at the usual pace."""
+        """Spread the units that are made from `start` to `end`. The others follow from then, at the usual pace.
+
+        In work that is behind its plan, no sublot is taken to have been ahead of it.
+        """
         calendar, sublots, clock, done = self.calendar, list[Sublot](), start, 0
-        spent = int(calendar.worked(end) - calendar.worked(start))
-        for units, _, _ in self.blank.sublots:
-            begin, done = clock, done + units
+        spent, is_behind = int(calendar.worked(end) - calendar.worked(start)), self._is_behind(start, end, made)
+        for units, planned_start, planned_end in self.blank.sublots:
+            begin, done = max(clock, min(planned_start, end)) if is_behind else clock, done + units
             arrival = self.begun.arrival(self.blank.key, self.earlier + done) or 0
             if done <= made:
                 clock = end if done == made else int(calendar.finish(start, int(spent * done / made)))
+                clock = max(clock, min(planned_end, end)) if is_behind else clock
             elif done - units < made or not sublots:
                 clock = int(calendar.finish(end, round((done - made) * self.pace)))
                 clock = max(clock, int(calendar.finish(arrival, self.pace))) if arrival > end else clock
