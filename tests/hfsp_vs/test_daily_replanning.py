@@ -157,7 +157,7 @@ TWO_STAGES = {
         ([{"lot": "C", "stage": 0, "units_done": 0}], "C", [(25, 35), (40, 70)]),
     ],
 )
-@pytest.mark.filterwarnings("ignore:work on")
+@pytest.mark.filterwarnings("ignore:work on", "ignore:progress. the last row")
 def test_what_the_floor_reports_replaces_what_was_planned(reports, name, spans):
     new = replanned(TWO_STAGES | {"progress": reports}, planned(TWO_STAGES, "flow_time"), 25, "flow_time")
     assert [each[2:] for each in work_of(new, name)] == spans
@@ -372,3 +372,8 @@ def test_a_late_finish_leaves_the_stages_before_as_they_were_planned():
     old = planned(shop)
     new = replanned(shop | {"progress": [{"lot": "A", "stage": 1, "done": True, "finished_at": 170}]}, old, 200)
     assert work_of(new, "A")[:3] == work_of(old, "A")[:3] and work_of(new, "A")[-1][-1] == 170
+
+
+def test_a_row_that_takes_back_later_stages_is_warned_of():
+    with pytest.warns(UserWarning, match="last row of 'A' is not its furthest stage"):
+        replanned(TWO_STAGES | {"progress": [{"lot": "A", "stage": 0, "done": True}]}, planned(TWO_STAGES), 60)

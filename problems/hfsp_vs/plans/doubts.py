@@ -1,13 +1,13 @@
 """The warnings of a replanning, where what has begun does not fit the changed shop or its reports."""
 
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from ..calendars import within, without
 from ..formats.raw import listed, warn
 from ..output.words import time_text
-from ..past import Operation, Report
+from ..past import Key, Operation, Report
 from ..shop import Shop, hours_of, longest_wait
 from .begun import Begun
 from .renaming import Renaming
@@ -90,3 +90,14 @@ def warn_of_old_downtime(renaming: Renaming) -> None:
                 cause = f"the new closed span from {time_text(renaming.new, news[0][0])} cannot delay them"
                 warn(f"finished lots have dropped out of this plan, so {cause}; {TO_REOPEN}")
                 return
+
+
+def warn_of_undone(shop: Shop, now: int, plan: Mapping[Key, Operation]) -> None:
+    furthest = {each.lot: each for each in sorted(shop.progress, key=lambda each: each.stage)}
+    undone = (
+        lot
+        for (lot, stage), each in plan.items()
+        if each.start < now and lot in furthest and furthest[lot].is_done and furthest[lot].stage < stage
+    )
+    doubt = "progress: the last row of {} is not its furthest stage in the old plan, so the later ones are planned anew"
+    _warn_of(shop, undone, f"{doubt}; report those too if they have begun")

@@ -6,7 +6,7 @@ from dataclasses import replace
 from ..past import NO_MACHINE, Key, Operation, Past, Resumption
 from ..shop import Shop, family_name
 from .begun import Begun
-from .doubts import warn_of_gone, warn_of_old_downtime, warn_of_old_reports, warn_of_the_past
+from .doubts import warn_of_gone, warn_of_old_downtime, warn_of_old_reports, warn_of_the_past, warn_of_undone
 from .interruptions import resumption_of
 from .keeper import Keeper
 from .renaming import Renaming
@@ -64,6 +64,7 @@ def past_of(renaming: Renaming, shop: Shop, entries: list[Operation]) -> Past:
         if own and each is last[each.key] and each.setup[0] < now and own.key not in reports:
             keeper.offer(own, renaming.old_calendars[each.stage][each.machine], renaming.old_pace(each))
     warn_of_gone(renaming, entries, gone := [each for each, own in renamed if not own and each.start < now])
+    warn_of_undone(shop, now, plan)
     warn_of_old_downtime(renaming)
     warn_of_old_reports(renaming, entries)
     warn_of_the_past(begun, keeper.moved_lots)
