@@ -67,7 +67,8 @@ def _on_one_clock(old: Shop, shop: Shop, now_text: str) -> tuple[Shop, Shop, int
     if now < 0 < time_in(shop, now_text, "--now", ends_day=True)[0] and ":" not in now_text:
         now = 0  # It is the day of the start alone.
     if not 0 <= now <= MAX_HORIZON // shop.lots - shop.horizon:
-        raise InputError(f"--now: {now_text} is {'before the start date of the shop' if now < 0 else 'too far ahead'}")
+        early = "before the start date of the shop; to plan next week ahead, give its start date as --now"
+        raise InputError(f"--now: {now_text} is {early if now < 0 else 'too far ahead'}")
     if old.past and now + offset < old.past.now:
         when = time_text(old, old.past.now)
         if old.past.parts:
