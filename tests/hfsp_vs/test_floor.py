@@ -27,7 +27,7 @@ Mon-Fri,08:00,16:00
 Sat,08:00,11:00
 
 closed from,closed to
-2027-05-03 09:00,2027-05-03 10:00
+2027-03-26 11:00,2027-03-26 13:00
 """
 
 pytestmark = pytest.mark.slow

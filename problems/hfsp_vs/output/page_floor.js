@@ -7,12 +7,14 @@ function element(parent, tag, text) {
   return made;
 }
 
-function openWithin(row, start, end) {  // The first and the last moment at which a machine is open, or null.
-  for (const [from, to] of data.closed[data.rows[row][3]]) {
-    if (from <= start && start < to) start = to;
-    if (from < end && end <= to) end = from;
+function stretches(row, start, end) {  // When a machine is open, with the pauses of less than an hour left in.
+  const open = [];
+  for (const [from, to] of [...data.closed[data.rows[row][3]].filter(([from, to]) => to > start && from < end), [end, end]]) {
+    if (start < from && open.length && start - open.at(-1)[1] < HOUR) open.at(-1)[1] = from;
+    else if (start < from) open.push([start, from]);
+    start = to;
   }
-  return start < end ? [start, end] : null;
+  return open;
 }
 
 function unitsBy({ row, units, start, end }, time) {  // How many of a sublot's units are whole by then.
@@ -26,8 +28,11 @@ function piecesOf(bar) {  // A job that runs over several days is listed on each
   if (!DATED || bar.start === bar.end) return [{ ...bar, day: DATED ? dayOf(bar.start) : 0 }];
   const pieces = [];
   for (let day = dayOf(Math.max(bar.start, 0)); dayStart(day) < bar.end; day++) {
-    const span = openWithin(bar.row, Math.max(bar.start, dayStart(day), 0), Math.min(bar.end, dayStart(day + 1)));
-    if (span && (span[1] - span[0] >= HOUR / 120 || !(bar.end - bar.start > HOUR))) pieces.push({ ...bar, day, start: span[0], end: span[1] });
+    const [from, to] = [Math.max(bar.start, dayStart(day), 0), Math.min(bar.end, dayStart(day + 1))], open = stretches(bar.row, from, to);
+    const blocks = bar.sublot < 0 && (open.length || to === bar.end);  // A lot blocks a closed machine too.
+    for (const [start, end] of blocks ? [[from, to]] : open) {
+      if (end - start >= HOUR / 120 || !(bar.end - bar.start > HOUR)) pieces.push({ ...bar, day, start, end });
+    }
   }
   const whole = pieces.length ? pieces : [{ ...bar, day: dayOf(bar.start) }];
   return whole.map((piece, at) => ({ ...piece, made: unitsBy(bar, piece.end) - unitsBy(bar, at ? whole[at - 1].end : Math.max(bar.start, 0)), isContinued: at > 0 || bar.start < 0, goesOn: at < whole.length - 1 }));
