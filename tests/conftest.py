@@ -63,9 +63,9 @@ def open_page():
         contextlib.closing(playwright.chromium.launch(executable_path=browser_path())) as browser,
     ):
 
-        def visit(path, width=1300, within=None):
+        def visit(path, width=1300, within=None, height=900):
             allowed = ((within or path).as_uri(), "data:")
-            page = browser.new_page(viewport={"width": width, "height": 900})
+            page = browser.new_page(viewport={"width": width, "height": height})
             page.on("pageerror", trouble.append)
             page.on("dialog", trouble.append)
             page.on("console", lambda message: message.type == "error" and trouble.append(message.text))

@@ -363,8 +363,8 @@ def test_a_saved_plan_says_where_lots_wait_beyond_their_limit(limit, closed, sai
 def test_a_saved_plan_says_when_a_buffer_is_overfull():
     with pytest.warns(UserWarning, match="cannot keep the buffer"):
         shop = TWO_STAGES | {"machines": [1, 1]}
-        new = replanned(shop | {"buffers": [None, 0]}, planned(shop, "flow_time"), 25)
-    assert "The buffer before Stage 2 is overfull, first at 25." in notes_of(new)
+        new = replanned(shop | {"buffers": [None, 0]}, planned(shop, "flow_time"), 35)
+    assert "The buffer before Stage 2 is overfull, first at 35." in notes_of(new)
 
 
 def test_a_late_finish_leaves_the_stages_before_as_they_were_planned():

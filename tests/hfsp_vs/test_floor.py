@@ -71,6 +71,10 @@ def test_the_list_has_every_hour_of_a_machines_work_under_its_day_and_fits_a_pho
     assert all("08:00" <= start < end <= "16:00" for start, end in spans)  # Also after the clocks have changed.
     made = [text.split()[0] for text in page.locator(".sublot-job td:last-child").all_inner_texts()]
     assert sum(map(int, made)) == 22 and len(made) > 3 and " of 6 units" in page.inner_text("#floor")
+    page.select_option("#day", label="Fri 26 Mar")
+    assert "\u201311:00" in page.inner_text("#floor") and "13:00\u2013" in page.inner_text(
+        "#floor"
+    )  # It is closed between.
     page.select_option("#day", label="Sat 27 Mar")
     assert page.locator("#floor th").all_inner_texts() == ["Sat 27 Mar 2027 · Sew · Line"]
     assert "order" in page.inner_text("#floor .job") and page.evaluate("document.documentElement.scrollWidth") <= 360
@@ -115,8 +119,7 @@ def test_zooming_keeps_ones_place_and_names_the_bars_in_view_and_printing_shows_
 
 
 def test_keys_and_clicks_do_only_what_they_are_meant_to(solved, open_page):
-    page = open_page(solved[0] / "plan.html")
-    page.set_viewport_size({"width": 1300, "height": 450})
+    page = open_page(solved[0] / "plan.html", height=450)
     page.locator(".sublot").last.scroll_into_view_if_needed()
     heading, place = page.inner_text("#summary"), page.locator(".sublot").last.bounding_box()
     page.locator(".sublot").last.click(force=True)
