@@ -20,8 +20,8 @@ def _predecessors(raw: RawShop, names: Sequence[str]) -> tuple[tuple[int, ...], 
     for lot in raw.lots:
         for cell in lot.after:
             if isinstance(cell.value, list | dict) or name_in(cell.value) not in index:
-                advice = "if this lot is finished, delete its name here too"
-                raise InputError(f"{cell.place}: {advice}; else it is an {unknown('lot', cell.value, names)}")
+                advice = "if it is finished and its row is gone, delete its name here too"
+                raise InputError(f"{cell.place}: {unknown('lot', cell.value, names)} ({advice})")
         after.append(tuple(dict.fromkeys(index[name_in(cell.value)] for cell in lot.after)))
     try:
         graphlib.TopologicalSorter(dict(enumerate(after))).prepare()
