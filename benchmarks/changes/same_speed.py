@@ -1,14 +1,15 @@
 """The speed of this aad over that of another installation, given by its Python, on the very same seeded searches.
 
-The two take turns on one core, so that a change in the machine's load meets both alike.
+The two take turns on one core, so that a change in the machine's load meets both alike. A process may be some percent
+slower than its twin for all its life, so each side is started several times. The figures are medians.
 """
 
 import json
-import statistics
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 from common import ROOT, arguments, keep_to_one_core, read_json, row, table
 
 # By public names alone, as the two may keep their modules in different places.
@@ -43,14 +44,26 @@ def seconds_under(server, *request):
     return float(server.stdout.readline())
 
 
-options = arguments(__doc__, python=sys.executable, rounds=21, work=3_000_000, tiny={"rounds": 1, "work": 2000})
-pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+def ratios_of_one_start():
+    """Return the ratios by search, instance and round."""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    ours, theirs = (subprocess.Popen([each, "-P", "-c", SERVER], **pipes) for each in (sys.executable, options.python))
+
+    def rounds(*request):
+        return [seconds_under(theirs, *request) / seconds_under(ours, *request) for _ in range(options.rounds)]
+
+    with ours, theirs:
+        return [
+            [rounds(*each, config, factor * options.work) for each in instances]
+            for instances, config, factor in SEARCHES.values()
+        ]
+
+
+options = arguments(
+    __doc__, python=sys.executable, starts=7, rounds=5, work=3_000_000, tiny={"starts": 1, "rounds": 1, "work": 2000}
+)
 keep_to_one_core()
-ours, theirs = (subprocess.Popen([python, "-P", "-c", SERVER], **pipes) for python in (sys.executable, options.python))
-with ours, theirs:
-    table("search", "20 x 3", "60 x 8", "100 x 10")
-    for name, (instances, config, factor) in SEARCHES.items():
-        requests = [(*each, config, factor * options.work) for each in instances]
-        rounds = range(options.rounds)
-        ratios = ([seconds_under(theirs, *each) / seconds_under(ours, *each) for _ in rounds] for each in requests)
-        row(name, *map(statistics.median, ratios))
+medians = np.median([ratios_of_one_start() for _ in range(options.starts)], axis=(0, 3))
+table("search", "20 x 3", "60 x 8", "100 x 10")
+for name, own in zip(SEARCHES, medians.tolist()):
+    row(name, *own)
