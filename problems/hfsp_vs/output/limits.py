@@ -10,7 +10,7 @@ from ..calendars import Calendar
 from ..past import Key, Operation
 from ..plans.saved import entries_of
 from ..shop import Shop, calendars_of, longest_wait, places_before, upstream_stages
-from .words import length_text, time_text
+from .words import first_few, length_text, time_text
 
 MOST_NAMED = 5
 
@@ -40,12 +40,12 @@ def _sublots(parts: list[Operation], calendars: list[Calendar]) -> list[_Sublot]
 
 
 def _longest(shop: Shop, lengths: Mapping[Key, int], place: str) -> str:
-    named = sorted(lengths.items(), key=lambda pair: -pair[1])[:MOST_NAMED]
+    named = sorted(lengths.items(), key=lambda pair: -pair[1])
     texts = [
         f"{shop.lot_names[lot]} {place} {shop.stage_names[stage]} ({length_text(shop, length)})"
         for (lot, stage), length in named
     ]
-    return ", ".join(texts) + f" and {len(lengths) - MOST_NAMED:,} more" * (len(lengths) > MOST_NAMED)
+    return first_few(texts, MOST_NAMED)
 
 
 def _wait_lines(shop: Shop, parts: Mapping[Key, list[Operation]], now: int) -> Iterator[str]:

@@ -35,10 +35,12 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
+def first_few(texts: Sequence[str], most: int) -> str:
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
+
+
 def some(names: Sequence[str], most: int = 6) -> str:
-    return ", ".join(name[:40] for name in names[:most]) + (
-        f" and {len(names) - most:,} more" if len(names) > most else ""
-    )
+    return first_few([name[:40] for name in names], most)
 
 
 def objective_texts(shop: Shop, objectives: Mapping[str, float]) -> list[str]:
