@@ -35,7 +35,8 @@ function piecesOf(bar) {  // A job that runs over several days is listed on each
     }
   }
   const whole = pieces.length ? pieces : [{ ...bar, day: dayOf(bar.start) }];
-  return whole.map((piece, at) => ({ ...piece, made: unitsBy(bar, piece.end) - unitsBy(bar, at ? whole[at - 1].end : Math.max(bar.start, 0)), isContinued: at > 0 || bar.start < 0, goesOn: at < whole.length - 1 }));
+  const made = [Math.max(bar.start, 0), ...whole.slice(0, -1).map(({ end }) => end), bar.end].map((time) => unitsBy(bar, time));
+  return whole.map((piece, at) => ({ ...piece, made: made[at + 1] - made[at], isContinued: at > 0 || bar.start < 0, goesOn: at < whole.length - 1 }));
 }
 
 function jobRow(table, piece, counts) {
