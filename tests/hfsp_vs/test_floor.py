@@ -80,6 +80,14 @@ def test_the_list_has_every_hour_of_a_machines_work_under_its_day_and_fits_a_pho
     assert "order" in page.inner_text("#floor .job") and page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
+def test_the_list_has_every_unit_though_it_leaves_out_the_last_seconds_of_a_job(tmp_path, open_page):
+    settings = "max sublots,1\nstart date,2027-03-01 08:00\ntime unit,seconds\n\ndays,from,to\nMon-Fri,08:00,16:00\n\n"
+    shop = write(tmp_path / "shop.csv", f"{settings}stage,machines\nCut,1\n\nlot,units,Cut\nShirts,10,5761\n")
+    aad_command("solve", "hfsp_vs", shop, "--evals", 10, "--gantt", tmp_path / "plan.html")
+    made = open_page(tmp_path / "plan.html").locator(".sublot-job td:last-child").all_inner_texts()
+    assert [text.split()[0] for text in made] == ["4", "6"]  # The work takes two days and 10 s.
+
+
 def test_after_a_replanning_the_list_begins_today_and_marks_what_is_done(solved, open_page):
     words = ["--replan", "plan.json", "--now", "2027-03-26 15:59", "--evals", 300, "--gantt", "new.html"]
     aad_command("solve", "hfsp_vs", "shop.csv", *words, cwd=solved[0])
