@@ -2,8 +2,8 @@
 
 All five algorithms are our reconstructions, and they are compared three times.
 
-- `ties_taken` follows the paper's protocol. I/F-Race tunes MDABC in the paper's space, with 10 survivors. The rivals
-  get the components that most of those elites have, and 200 runs to tune their numbers.
+- `ties_taken` follows the paper's protocol. I/F-Race tunes MDABC in the paper's space, with up to 10 survivors. The
+  rivals get the components that most of those elites have, and 200 runs to tune their numbers.
 - `ties_refused` is the same, but all five refuse a move that ties.
 - In `fair`, each rival is tuned as fully as MDABC, and also chooses its ties, its bounds and whether a change opens
   sublots. MDABC is the winner of the first comparison, so the rivals have more freedom.
@@ -12,9 +12,10 @@ A full tuning has 1000 runs on 48 large shops of at most 200 lots x stages, wher
 get 3% of the paper's time. The test has 3 runs on 16 unseen shops with 10% of that time, where the paper has 5 on 400.
 Each tuning has one seed, and another may well reorder neighbours in a table.
 
-The *D-metric* (IGD) has a scale of its own in each table, and two algorithms differ significantly if their intervals do
-not overlap. The *C-metric* is the share of one front's points that another dominates. On the 15 small shops, the exact
-model gets 20 s, where the paper's had up to an hour, and each heuristic gets one run of the paper's whole time.
+The *D-metric* (IGD) has a scale of its own in each table, and two algorithms differ by Tukey's test if their intervals
+do not overlap. The verdict above a table compares them shop by shop instead, which tells more of them apart. The
+*C-metric* is the share of one front's points that another dominates. On the 15 small shops, the exact model gets 20 s,
+where the paper's had up to an hour, and each heuristic gets one run of the paper's whole time.
 
 The script goes on where it was stopped, and each step leaves a report under `--out`.
 """
