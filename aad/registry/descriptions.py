@@ -145,9 +145,9 @@ def _pseudocode(entries: Sequence[Component], configuration: Mapping[str, Any], 
             calls = [f"    the {kind}: {{{kind}}}" for kind in dict.fromkeys([*entry.uses, "decoder"])]
             steps = ["until the budget ends, call:", *calls]
         if steps:
-            nested = {name: configuration[entry.parameter_name(name)] for name in entry.nests}
+            nested = {name: configuration[name] for name, _ in entry.callees if name in configuration and shared[name]}
+            nested |= {name: configuration[entry.parameter_name(name)] for name in entry.nests}
             nested |= {name: getattr(aide, "name", NONE) for name, aide in entry.aides.items()}
-            nested |= {name: configuration[name] for name, _ in entry.callees if name in configuration and shared[name]}
             known = {
                 **shared,
                 **_values(entry, configuration),

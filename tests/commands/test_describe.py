@@ -74,6 +74,15 @@ def test_steps_that_do_nothing_are_left_out_and_options_are_named():
     assert "spend" not in none and "spend 0.25 of the budget" in some and "`sublots` = equal" in " ".join(some.split())
 
 
+def test_a_part_of_a_components_own_is_not_confused_with_the_slots():
+    catalog = catalog_of(aad.load_problem("pfsp"))
+    given = {"framework": "trajectory", "acceptance": "threshold", "improver": "nested_trajectory"}
+    configuration = configuration_of(catalog, given | {"nested_trajectory.acceptance": "late_acceptance"})
+    outer, *others = "\n".join(describe(catalog, configuration)["pseudocode"]).split("\n\n")
+    assert "if it passes late_acceptance" in next(each for each in others if each.startswith("nested_trajectory:"))
+    assert "threshold" in outer and "late_acceptance" not in outer
+
+
 def test_moves_that_are_drawn_show_their_chances(hfsp):
     catalog = catalog_of(hfsp)
     configuration = configuration_of(catalog, {"framework": "moead", "move.swap": 16})
