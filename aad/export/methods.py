@@ -50,7 +50,8 @@ def _some(data: RunData, phase: str) -> str:
 def _tuning(data: RunData, id: int, source: str) -> Iterator[str]:
     facts, identity = data.facts, data.facts["identity"]
     if keeps_default(data) and id == data.elite_ids[0]:
-        yield "This algorithm is the problem's default. The following tuning found none that proved better."
+        yield "This algorithm is the problem's default. The following tuning found none that proved better"
+        yield "on the training instances. The test instances take no part in that choice."
     nearest = "" if facts.get("falls_back") else ", as far as its space allowed"
     start = f"from the problem's default{nearest}" if facts.get("start") else "from nothing"
     start = "from given configurations" if identity.get("initial configurations") else start

@@ -81,7 +81,8 @@ def _standing(data: RunData, brief: bool) -> str | None:
     if check["earned"]:
         where = " in new runs on the training instances." if brief else evidence
         return f"best.json is the tuner's winner, which proved better than the default{where}"
-    ending = "; the tuner's best is in designed.json." if "design" in data.facts else "."
+    ending = f" in new runs on the training instances (p = {check['p']:.2g})."
+    ending += " It is in designed.json." if "design" in data.facts else ""
     return f"best.json is the default, as the tuner's best has not earned its place{ending if brief else evidence}"
 
 

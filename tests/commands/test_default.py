@@ -72,6 +72,7 @@ def tried_in_tuning(folder):
 def test_a_winner_by_luck_does_not_replace_the_default(tuned, tmp_path):
     best, printed = tuned("flat")
     assert best == 0.123 and "best.json is the default, as the tuner's best has not earned its place" in printed
+    assert "its place in new runs on the training instances (p = " in printed
     assert "The default beats 'paper'" in printed and "try --budget 400" in printed
     assert read_json(tmp_path / "run/designed.json")["dial.x"] != 0.123
     trials = stored_trials(tmp_path / "run", "phase, instance, seed")
