@@ -22,6 +22,7 @@ from aad.files.documents import read_json
 from aad.files.folders import WINNERS
 from aad.introspection.origins import is_ours
 from aad.registry.catalog import Catalog
+from aad.report.verdict import keeps_default
 from aad.space.space import Configuration
 from aad.studies.options import Options
 from aad.studies.resumption import code_edits
@@ -147,7 +148,8 @@ def _holds(file: Path, configuration: Configuration) -> bool:
         return False
 
 
-def export_run(folder: Path, out: Path, designed: bool, plugins: Sequence[str], trust_changes: bool) -> None:
+def export_run(folder: Path, out: Path, designed: bool, plugins: Sequence[str], trust_changes: bool) -> bool:
+    """Return whether it exported the default, though the tuner had a best of its own."""
     data = _finished_tuning(folder)
     if out.exists() and (not out.is_dir() or any(out.iterdir())):
         raise InputError(f"{out}: exists already; choose a new or an empty folder")
@@ -156,3 +158,4 @@ def export_run(folder: Path, out: Path, designed: bool, plugins: Sequence[str], 
     if file.exists() and not _holds(file, data.configurations[id]):
         warnings.warn(f"{file}: it was edited; the export has the configuration that the run tested", stacklevel=1)
     _write(_contents(data, id, options, _catalog(data, options, trust_changes)), out)
+    return keeps_default(data) and id != data.facts.get("challenger", id)

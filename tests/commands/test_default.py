@@ -69,6 +69,14 @@ def tried_in_tuning(folder):
     return {data.configurations[trial.configuration]["dial.x"] for trial in data.counted}
 
 
+def test_an_export_says_so_if_it_holds_the_default(tuned, tmp_path):
+    tuned("flat")
+    for name, words in {"best": [], "designed": ["--designed"]}.items():
+        printed = aad_command("export", tmp_path / "run", *words, "--out", tmp_path / name).stdout
+        is_default = "The test instances take no part" in (tmp_path / name / "methods.md").read_text(encoding="utf-8")
+        assert ("This is the default" in printed) == is_default == (name == "best")
+
+
 def test_a_winner_by_luck_does_not_replace_the_default(tuned, tmp_path):
     best, printed = tuned("flat")
     assert best == 0.123 and "best.json is the default, as the tuner's best has not earned its place" in printed

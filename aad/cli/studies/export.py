@@ -22,7 +22,9 @@ def export(
     from aad.export.bundle import export_run
 
     with Progress().step("copying the algorithm, and trying the copy", 1) as advance:
-        export_run(folder, out, designed, plugin or [], trust_changes)
+        is_default = export_run(folder, out, designed, plugin or [], trust_changes)
         advance(1)
+    if is_default:
+        show("This is the default, as the tuner's best did not prove better. --designed exports that one.")
     command = command_text(["python", str(out / "solve.py"), "INSTANCE", "--seconds", "10", "--out", "result.json"])
     show(f"Wrote {out}. Its methods.md describes the algorithm, and its README.md the rest. To use it:\n  {command}")
