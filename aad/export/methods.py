@@ -51,7 +51,7 @@ def _tuning(data: RunData, id: int, source: str) -> Iterator[str]:
     facts, identity = data.facts, data.facts["identity"]
     if keeps_default(data) and id == data.elite_ids[0]:
         yield "This algorithm is the problem's default. The following tuning found none that proved better"
-        yield "on the training instances. The test instances take no part in that choice."
+        yield "on the training instances. The final tests take no part in that choice."
     nearest = "" if facts.get("falls_back") else ", as far as its space allowed"
     start = f"from the problem's default{nearest}" if facts.get("start") else "from nothing"
     start = "from given configurations" if identity.get("initial configurations") else start

@@ -73,7 +73,7 @@ def test_an_export_says_so_if_it_holds_the_default(tuned, tmp_path):
     tuned("flat")
     for name, words in {"best": [], "designed": ["--designed"]}.items():
         printed = aad_command("export", tmp_path / "run", *words, "--out", tmp_path / name).stdout
-        is_default = "The test instances take no part" in (tmp_path / name / "methods.md").read_text(encoding="utf-8")
+        is_default = "The final tests take no part" in (tmp_path / name / "methods.md").read_text(encoding="utf-8")
         assert ("This is the default" in printed) == is_default == (name == "best")
 
 
