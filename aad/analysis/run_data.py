@@ -52,6 +52,11 @@ class RunData:
     def elites(self) -> list[Configuration]:
         return [self.configurations[id] for id in self.elite_ids]
 
+    @property
+    def designed_id(self) -> int:
+        """The tuner's own best. It is the first elite, unless it failed to take the default's place."""
+        return int(self.facts.get("challenger", self.elite_ids[0]))
+
     def uses(self, id: int, component: str) -> bool:
         """Tell whether a configuration chooses one of the components in the fact `plugged_in`."""
         picks, configuration = self.facts["plugged_in"][component], self.configurations[id]

@@ -153,9 +153,9 @@ def export_run(folder: Path, out: Path, designed: bool, plugins: Sequence[str], 
     data = _finished_tuning(folder)
     if out.exists() and (not out.is_dir() or any(out.iterdir())):
         raise InputError(f"{out}: exists already; choose a new or an empty folder")
-    id = data.facts.get("challenger", data.elite_ids[0]) if designed else data.elite_ids[0]
+    id = data.designed_id if designed else data.elite_ids[0]
     options, file = _options(data, plugins), folder / WINNERS[designed]
     if file.exists() and not _holds(file, data.configurations[id]):
         warnings.warn(f"{file}: it was edited; the export has the configuration that the run tested", stacklevel=1)
     _write(_contents(data, id, options, _catalog(data, options, trust_changes)), out)
-    return keeps_default(data) and id != data.facts.get("challenger", id)
+    return keeps_default(data) and id != data.designed_id

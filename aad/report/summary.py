@@ -28,7 +28,7 @@ def _design(data: RunData) -> str | None:
     opening = f"In {data.runs} runs, {data.facts['identity']['tuner']} {made}"
     if "design" in data.facts:
         return f"{opening} {data.facts['design'].replace('`', '')}."
-    chosen = data.configurations[data.facts.get("challenger", data.elite_ids[0])]
+    chosen = data.configurations[data.designed_id]
     names = [name for name in data.facts["domains"] or chosen if name in chosen]
     values = [f"{shortened(name, 40)} = {shortened(cell_text(chosen[name]), 40)}" for name in names[:NAMED_VALUES]]
     more = f", and {len(names) - len(values)} more values" if len(names) > len(values) else ""

@@ -154,7 +154,7 @@ def _advice(data: RunData, lost: set[str]) -> str | None:
 def _tested(data: RunData, brief: bool) -> Findings:
     baselines, winner, is_kept = data.facts["baselines"], data.elite_ids[0], keeps_default(data)
     falls_back = data.facts.get("falls_back", False)
-    challenger = data.facts.get("challenger", winner)
+    challenger = data.designed_id
     # Against the default stands what the tuner found; against the others, a design too, or else best.json.
     sides = {
         label: ("the tuner's best" if is_kept else "the winner", challenger)
