@@ -76,7 +76,10 @@ def _blaming(catalog: Catalog, choice: Choice, settings: Mapping[str, Any]) -> I
         yield
     except InputError as error:
         absence = _absence(catalog, settings) if "unknown" in str(error) else ""
-        cause = str(error) + (absence.removeprefix(".") if str(error).endswith("?") else absence)
+        cause = str(error)
+        if absence and cause.startswith("unknown parameter"):  # The other components' parameters are no help.
+            cause = cause.partition("; choose from")[0]
+        cause += absence.removeprefix(".") if cause.endswith("?") else absence
         if pool := re.search(r"is forbidden by the rule \W*(\w+)", cause):  # A catalog has only rules of this kind.
             cause = f"every {pool[1]} is off; give at least one of them a weight above 0"
         raise InputError(cause if isinstance(choice, Mapping) else f"{choice}: {cause}") from None

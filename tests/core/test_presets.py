@@ -46,6 +46,7 @@ def test_a_configuration_that_needs_a_missing_plugin_says_so(tmp_path, hfsp, con
     hfsp.write(hfsp.template(), tmp_path / "shop.json")
     said = refusal("solve", "hfsp_vs", tmp_path / "shop.json", "--config", write(tmp_path / "best.json", configuration))
     assert "best.json" in said and "No component 'reverse' is loaded" in said and "--plugin" in said
+    assert "unknown parameter" not in said or "choose from" not in said
 
 
 def test_a_component_that_the_options_rule_out_is_not_blamed_on_a_plugin(hfsp):
