@@ -59,6 +59,17 @@ def results_table(data: RunData, contenders: Mapping[str, int]) -> Table:
     return Table(["configuration", *measures(data), *["hypervolume"] * bool(volumes), data.measure], rows)
 
 
+def _caption(data: RunData, table: Table) -> str:
+    """A problem's cost needs a word where it looks like a fault, or like the objective."""
+    text, objectives = (
+        f"Means on {len(data.facts['instances']['test'])} {kind_of_tests(data)}.",
+        data.facts["objectives"],
+    )
+    if objectives and ("cost" in objectives or any(row[-1] < 0 for row in table.rows)):
+        text += " The last column puts all instances on one scale, on which lower is better, also below 0."
+    return text
+
+
 def _important(data: RunData) -> str:
     if not (shares := list(data.importance.items())[:NAMED_PARAMETERS]):
         return "The runs are too few, or too alike, to tell which parameters mattered."
@@ -91,12 +102,13 @@ def _commands(data: RunData) -> str:
 
 def summary_sections(data: RunData, contenders: Mapping[str, int]) -> list[Section]:
     found, commands = findings(data, brief=True), _commands(data)
-    tested = f"Means on {len(data.facts['instances']['test'])} {kind_of_tests(data)}." if contenders else None
     table = results_table(data, contenders) if contenders else None
     usage = None if commands or not data.facts.get("finished") else "best.json holds the winner's values."
     return [
         Section("What won?", _lines([_design(data), *found.standing]), in_terminal=True),
-        Section("By how much?", tested or "", table, in_terminal=True, closing=_lines(found.tests)),
+        Section(
+            "By how much?", _caption(data, table) if table else "", table, in_terminal=True, closing=_lines(found.tests)
+        ),
         Section("Their fronts", draw=lambda: plots().fronts(data, contenders, most=SHOWN_FRONTS, height=1.9)),
         Section(
             "What mattered?", _important(data), in_terminal=bool(found.components), closing=_lines(found.components)

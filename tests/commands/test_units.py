@@ -6,6 +6,8 @@ import pytest
 from support import aad_command, refusal, rows_of, write
 
 import aad
+from aad.report.content import Table
+from aad.report.summary import _caption
 from aad.studies.best_known import read_best_known
 from aad.tuning.targets import Instance
 
@@ -66,6 +68,16 @@ def test_every_study_gives_the_objective_and_its_gap_and_no_measure_of_fronts(co
     aad_command("report", tmp_path / "run")
     for text in (printed, (tmp_path / "run/report.html").read_text(encoding="utf-8")):
         assert GAP in text and not any(word in text for word in ("ypervolume", "IGD", "D-metric"))
+
+
+@pytest.mark.parametrize(
+    ("objectives", "cost", "is_explained"),
+    [(["length"], 0.2, False), (["length"], -0.2, True), (["cost"], 0.2, True), ([], -0.2, False)],
+)
+def test_a_problems_cost_is_explained_if_it_is_negative_or_an_objective_has_its_name(objectives, cost, is_explained):
+    instances = {"instances": {"test": ["a"]}, "identity": {"test instances": {"a": "1"}}, "unseen": True}
+    data = SimpleNamespace(facts={"objectives": objectives, **instances})
+    assert ("on one scale" in _caption(data, Table([], [["default", cost]]))) == is_explained
 
 
 @pytest.mark.slow
