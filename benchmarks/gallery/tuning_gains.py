@@ -4,7 +4,8 @@ Five examples that have only variables and a decoder are each tuned once, for 4 
 instances. `best.json` and the default then run in turn for 2 s on one core, with 4 seeds. The test instances are 5 of
 TSPLIB, Brandimarte's 10, 10 other generated knapsacks, 10 of ta01 to ta20, and 10 of CVRPLIB's set X. The figures are
 mean gaps to the best known. One tuning says little about the next: on the tour and the job shops, the gains are near
-what 4 minutes can prove, and a tuning may keep the default.
+what 4 minutes can prove, and a tuning may keep the default, whose framework is `adaptive_annealing`. The ratios have no
+test, and timed runs differ even with one configuration and seed.
 """
 
 import tempfile
