@@ -46,7 +46,9 @@ def waiting_run(folder, *more, first=""):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("number", [signal.SIGHUP, signal.SIGKILL])
-def test_no_runner_outlives_aad(tmp_path, number):
+def test_no_runner_outlives_aad(tmp_path, number, request):
+    inherited = signal.signal(signal.SIGHUP, signal.SIG_DFL)  # Under nohup, aad would ignore it too.
+    request.addfinalizer(lambda: signal.signal(signal.SIGHUP, inherited))
     process, pids = waiting_run(tmp_path)
     process.send_signal(number)
     process.communicate(timeout=60)
