@@ -61,10 +61,8 @@ def results_table(data: RunData, contenders: Mapping[str, int]) -> Table:
 
 def _caption(data: RunData, table: Table) -> str:
     """A problem's cost needs a word where it looks like a fault, or like the objective."""
-    text, objectives = (
-        f"Means on {len(data.facts['instances']['test'])} {kind_of_tests(data)}.",
-        data.facts["objectives"],
-    )
+    text = f"Means on {len(data.facts['instances']['test'])} {kind_of_tests(data)}."
+    objectives = data.facts["objectives"]
     if objectives and ("cost" in objectives or any(row[-1] < 0 for row in table.rows)):
         text += " The last column puts all instances on one scale, on which lower is better, also below 0."
     return text
