@@ -41,7 +41,8 @@ def _settings(choice: Choice, presets: Mapping[str, Mapping[str, Any]], kind: st
 def _components_named(catalog: Catalog, name: str, wish: Any) -> list[str]:
     head, dot, tail = name.partition(".")
     if dot:
-        return [tail if getattr(catalog.slots.get(head.casefold()), "is_pool", False) else head]
+        slot = catalog.slots.get(head.casefold())
+        return [head] if slot is None else [tail] if slot.is_pool else []
     values = [value for value in (wish if isinstance(wish, list | tuple) else [wish]) if isinstance(value, str)]
     offered = {str(value).casefold() for value in catalog.selectors[name].picks} if name in catalog.selectors else None
     return [] if offered is None else [value for value in values if value.casefold() not in offered]
@@ -111,10 +112,13 @@ def _require_own_parameters(catalog: Catalog, settings: Mapping[str, Any]) -> No
         if getattr(catalog.slots.get(name), "is_pool", False):
             example = f'"{name}.{settings[name] if isinstance(settings[name], str) else "NAME"}": 1'
             raise InputError(f"{name}: several are on at once, so give each a weight, as in {example}, or 0 for off")
+        head, _, tail = name.partition(".")
+        if head in catalog.slots and tail in known:
+            raise InputError(f"unknown parameter {name!r}; did you mean {tail!r}?")
         if f"{framework}.{name}" in own:
             raise InputError(f"unknown parameter {name!r}; did you mean '{framework}.{name}'?")
         if own and name.startswith(f"{framework}."):
-            hint = unknown("parameter", name.partition(".")[2], [each.partition(".")[2] for each in own])
+            hint = unknown("parameter", tail, [each.partition(".")[2] for each in own])
             if "did you mean" not in hint:
                 raise InputError(f"unknown parameter {name!r}; {framework} has {', '.join(own)}")
 

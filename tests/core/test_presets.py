@@ -49,6 +49,11 @@ def test_a_configuration_that_needs_a_missing_plugin_says_so(tmp_path, hfsp, con
     assert "unknown parameter" not in said or "choose from" not in said
 
 
+def test_a_slots_name_before_a_parameter_is_not_taken_for_a_missing_plugin(hfsp):
+    with pytest.raises(aad.InputError, match=r"did you mean 'late_acceptance\.length'\?$"):
+        aad.solve(hfsp, hfsp.template(), {"acceptance.late_acceptance.length": 5}, evaluations=1)
+
+
 def test_a_component_that_the_options_rule_out_is_not_blamed_on_a_plugin(hfsp):
     problem = aad.load_problem("hfsp_vs", options={"objective": "flow_time"})
     with pytest.raises(aad.InputError, match="'mirrored' does not fit this problem with these options"):
